@@ -1,0 +1,11 @@
+"""Effective electromagnetic parameters of a metamaterial from one 3D unit cell.
+
+The public names are listed in ``__init__.pyi``. Each is imported on first use, so that the
+command starts quickly and the mesher's process does not load the solver.
+"""
+
+import lazy_loader
+
+__version__ = "0.1.0"
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+"""Shapes, cells and meshes as frozen data."""

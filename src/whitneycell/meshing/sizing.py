@@ -1,0 +1,19 @@
+"""How fine a mesh should be."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Sizing:
+    """Rules for the element size. Lengths are in units of the cell's longest side."""
+
+    largest: float = 0.33
+    per_circle: float = 13.0  # elements round a full circle of curvature
+    gap: float = 2.0  # element size over the width of a narrow gap or neck
+    corner: float = 0.3  # size at a sharp edge between materials, over the size of the part it belongs to
+    conductor_corner: float = 0.15  # the same at a perfect conductor's edges and a sheet's rim
+    growth: float = 0.7  # growth of the size with distance from whatever asked for a small one
+    radians: float = 1.6  # phase or decay across one element
+    # For each of the cell's materials, k·n at the wavelength that needs the finest mesh. A wave that
+    # decays is resolved near the material's surface only.
+    wavenumbers: tuple[complex, ...] = ()
