@@ -1,0 +1,76 @@
+"""The unit cell: a box, its host and its inclusions."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from whitneycell.errors import InputError
+from whitneycell.geometry import checks
+from whitneycell.geometry.checks import Vector, VectorLike
+from whitneycell.geometry.imported import checked_unit
+from whitneycell.geometry.shape import Shape
+from whitneycell.limits import MAX_INCLUSIONS
+from whitneycell.materials.medium import Medium, as_medium
+
+
+@dataclass(frozen=True, init=False)
+class Inclusion:
+    """A shape filled with a material. Sheets must be perfect conductors."""
+
+    shape: Shape
+    material: Medium
+    name: str | None
+
+    def __init__(self, shape: Shape, material: Any, name: str | None = None) -> None:
+        if not isinstance(shape, Shape):
+            raise checks.refusal("Inclusion shape", "a shape, such as Sphere(radius=0.3)", shape)
+        if name is not None and not (isinstance(name, str) and name.strip()):
+            raise checks.refusal("Inclusion name", "some text", name)
+        checks.store(self, shape=shape, material=as_medium(material, "Inclusion material"), name=name)
+        if 2 in shape.dimensions and not self.material.is_perfect_conductor:
+            rule = "PEC for a sheet, which has a height, side or thickness of zero"
+            raise checks.refusal("Inclusion material", rule, material)
+
+
+@dataclass(frozen=True, init=False)
+class Cell:
+    """One period of the metamaterial: a box centred on the origin.
+
+    ``size`` is one number or three. Without a ``unit``, lengths are pure numbers. What leaves the
+    cell on one side enters on the other, and a later inclusion overrides an earlier one.
+    """
+
+    size: Vector
+    unit: str | None
+    host: Medium
+    inclusions: tuple[Inclusion, ...]
+
+    def __init__(
+        self,
+        size: float | VectorLike,
+        unit: str | None = None,
+        host: Any = 1.0,
+        inclusions: Iterable[Inclusion] = (),
+    ) -> None:
+        checks.store(self, size=checks.lengths(size, "Cell size"), unit=checked_unit(unit))
+        if not isinstance(inclusions, Iterable):
+            raise checks.refusal("Cell inclusions", "a list of Inclusion objects", inclusions)
+        checks.store(self, host=as_medium(host, "Cell host"), inclusions=tuple(inclusions))
+        if len(self.inclusions) > MAX_INCLUSIONS:
+            raise InputError(
+                f"a cell may have at most {MAX_INCLUSIONS} inclusions; got {len(self.inclusions)}"
+            )
+        for inclusion in self.inclusions:
+            if not isinstance(inclusion, Inclusion):
+                raise checks.refusal("each of Cell inclusions", "an Inclusion(shape, material)", inclusion)
+
+    @property
+    def materials(self) -> tuple[Medium, ...]:
+        """The material of each region: the host's, then each inclusion's."""
+        return (self.host, *(inclusion.material for inclusion in self.inclusions))
+
+    @property
+    def region_names(self) -> tuple[str, ...]:
+        """The name of each region, in the order of ``materials``."""
+        names = (item.name or f"inclusion {index}" for index, item in enumerate(self.inclusions, 1))
+        return ("host", *names)
