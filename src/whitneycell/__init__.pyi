@@ -1,5 +1,10 @@
 from .errors import AccuracyWarning as AccuracyWarning
 from .errors import InputError as InputError
+from .materials.medium import PEC as PEC
+from .materials.medium import Material as Material
+from .materials.models import Conductor as Conductor
+from .materials.models import Drude as Drude
+from .materials.models import Lorentz as Lorentz
 from .geometry.cell import Cell as Cell
 from .geometry.cell import Inclusion as Inclusion
 from .geometry.primitives import Box as Box
