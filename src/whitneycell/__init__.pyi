@@ -5,6 +5,7 @@ from .materials.medium import Material as Material
 from .materials.models import Conductor as Conductor
 from .materials.models import Drude as Drude
 from .materials.models import Lorentz as Lorentz
+from .materials.reading import read_material as read_material
 from .geometry.cell import Cell as Cell
 from .geometry.cell import Inclusion as Inclusion
 from .geometry.primitives import Box as Box

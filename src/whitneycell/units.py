@@ -19,7 +19,7 @@ SPEED_OF_LIGHT = 299_792_458.0  # m/s
 VACUUM_PERMITTIVITY = 8.8541878188e-12  # F/m
 _HERTZ_PER_ELECTRONVOLT = 1.602176634e-19 / 6.62607015e-34
 
-NUMBER_PATTERN = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+NUMBER_PATTERN = r"(?>[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
 
 
 class Unit(NamedTuple):
@@ -52,7 +52,7 @@ _FREQUENCIES = {
     "meV": 1e-3 * _HERTZ_PER_ELECTRONVOLT,
     "eV": _HERTZ_PER_ELECTRONVOLT,
     "keV": 1e3 * _HERTZ_PER_ELECTRONVOLT,
-    "1/cm cm-1 cm^-1": 100 * SPEED_OF_LIGHT,
+    "1/cm /cm cm-1 cm^-1": 100 * SPEED_OF_LIGHT,
 }
 _UNITS = {
     name.casefold(): Unit(table is _LENGTHS, size)
@@ -81,6 +81,7 @@ def shown(value: object) -> str:
 
 def plain_text(text: str) -> str:
     """Replace typographic forms (the micro and minus signs, superscripts, fixed spaces) by plain ones."""
+    text = re.sub("[⁺⁻⁰¹²³⁴-⁹]+", r"^\g<0>", text)  # or 10³ would become 103
     return unicodedata.normalize("NFKC", text).replace("−", "-").strip()
 
 
@@ -117,8 +118,7 @@ def parse_quantity(value: object, field: str) -> tuple[float, Unit | None]:
     """Split a number, or text such as "1.55 um", into its number and its unit if it has one."""
     if not isinstance(value, str):
         return real_number(value, field), None
-    # The 1 of "1/cm" belongs to the unit, so it needs a space before it.
-    match = re.fullmatch(rf"({NUMBER_PATTERN})\s*([^\s/].*)?", plain_text(value))
+    match = re.fullmatch(rf"({NUMBER_PATTERN})\s*+(.+)?", plain_text(value))
     if match is None:
         raise InputError(f'{field} must be a number or a quantity such as "1.55 um"; got {shown(value)}')
     unit = find_unit(match[2]) if match[2] else None

@@ -1,0 +1,65 @@
+"""The materials of a cell's regions, evaluated along a sweep."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.materials.medium import Medium
+
+
+@dataclass(frozen=True, eq=False)
+class Filling:
+    """For each region, ε and μ as (wavelengths, 3, 3), or (1, 3, 3) if they do not change.
+
+    Perfect conductors hold no field; they carry the values of vacuum.
+    """
+
+    wavelengths: Array
+    epsilon: tuple[Array, ...]
+    mu: tuple[Array, ...]
+    conducting: Array  # (regions,)
+
+    @classmethod
+    def of(cls, materials: Sequence[Medium], wavelengths: Array, unit: str | None) -> Self:
+        vacuum = (np.eye(3, dtype=complex)[None],) * 2
+        values = {
+            key: vacuum if medium.is_perfect_conductor else map(_compact, medium.tensors(wavelengths, unit))
+            for key, medium in {id(medium): medium for medium in materials}.items()
+        }
+        pairs = {key: tuple(pair) for key, pair in values.items()}
+        epsilon, mu = zip(*(pairs[id(medium)] for medium in materials), strict=True)
+        return cls(wavelengths, epsilon, mu, np.array([medium.is_perfect_conductor for medium in materials]))
+
+    def at(self, index: int) -> tuple[Array, Array]:
+        """ε and μ of all regions at one wavelength, each (regions, 3, 3)."""
+        epsilon, mu = (np.array([t[index % len(t)] for t in field]) for field in (self.epsilon, self.mu))
+        return epsilon, mu
+
+    def only(self, indices: Array) -> Self:
+        """The same at some of the wavelengths."""
+        epsilon, mu = (
+            tuple(_compact(t[indices % len(t)]) for t in field) for field in (self.epsilon, self.mu)
+        )
+        return replace(self, wavelengths=self.wavelengths[indices], epsilon=epsilon, mu=mu)
+
+    def indices(self) -> list[Array]:
+        """For each region, the refractive index of largest modulus at each wavelength, with Im n ≥ 0."""
+        indices = []
+        for epsilon, mu in zip(self.epsilon, self.mu, strict=True):
+            index = np.sqrt(_largest(epsilon) * _largest(mu))
+            indices.append(
+                np.broadcast_to(np.abs(index.real) + 1j * np.abs(index.imag), self.wavelengths.shape)
+            )
+        return indices
+
+
+def _compact(tensors: Array) -> Array:
+    return tensors[:1].copy() if (tensors == tensors[0]).all() else tensors
+
+
+def _largest(tensors: Array) -> Array:
+    values = np.linalg.eigvals(tensors)
+    return np.take_along_axis(values, np.abs(values).argmax(axis=1)[:, None], axis=1)[:, 0]
