@@ -6,6 +6,7 @@ from .materials.models import Conductor as Conductor
 from .materials.models import Drude as Drude
 from .materials.models import Lorentz as Lorentz
 from .materials.reading import read_material as read_material
+from .cellfile.reading import read_cell_file as read_cell_file
 from .geometry.cell import Cell as Cell
 from .geometry.cell import Inclusion as Inclusion
 from .geometry.primitives import Box as Box
@@ -21,3 +22,8 @@ from .geometry.primitives import Torus as Torus
 from .geometry.shape import Shape as Shape
 
 __version__: str
+from .results.fields import CellFields as CellFields
+from .results.result import Result as Result
+from .solving.fullwave import fullwave_slab as fullwave_slab
+from .solving.homogenization import cell_fields as cell_fields
+from .solving.homogenization import homogenize as homogenize

@@ -109,6 +109,7 @@ REFUSED = {
     "need a decimal point": CLEAN.replace(".", ","),
     "line 4 has the 2 cells": CLEAN.removesuffix(",0.4\n"),
     "line 2 has 'O.5'": CLEAN.replace("0.5", "O.5"),
+    "line 2 has '#DIV/0!'": CLEAN.replace("0.5", "#DIV/0!"),
     "line 3 has 'NaN'": CLEAN.replace("1.75", "NaN"),
     "line 3 has ''": CLEAN.replace("\n1,", "\n,"),
     "line 2 must be positive": CLEAN.replace("0.5", "0"),

@@ -31,7 +31,7 @@ def _parts(symbol: str, bare: str) -> tuple[str, str]:
 
 _INDEX = "n|(refractive)?indexn?|indexofrefractionn?"
 _EPSILON = "(rel(ative)?)?(ε|eps|epsilon|permittivity|dielectric(constant|function))r?"
-_MU = "(rel(ative)?)?(μ|mu|u|permeability)r?"
+_MU = "(rel(ative)?)?(μ|mu|u(?=r?')|permeability)r?"
 _N, _K = _parts("n|(refractive)?index", _INDEX)
 _ROLES = {
     "n": _N.replace("|1|", "|"),  # n1 and n2 are more often two indices, or a nonlinear one

@@ -1,7 +1,7 @@
 """The materials of a cell's regions, evaluated along a sweep."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -37,13 +37,6 @@ class Filling:
         """ε and μ of all regions at one wavelength, each (regions, 3, 3)."""
         epsilon, mu = (np.array([t[index % len(t)] for t in field]) for field in (self.epsilon, self.mu))
         return epsilon, mu
-
-    def only(self, indices: Array) -> Self:
-        """The same at some of the wavelengths."""
-        epsilon, mu = (
-            tuple(_compact(t[indices % len(t)]) for t in field) for field in (self.epsilon, self.mu)
-        )
-        return replace(self, wavelengths=self.wavelengths[indices], epsilon=epsilon, mu=mu)
 
     def indices(self) -> list[Array]:
         """For each region, the refractive index of largest modulus at each wavelength, with Im n ≥ 0."""

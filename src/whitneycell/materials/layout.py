@@ -11,7 +11,8 @@ from ..errors import InputError
 from ..units import plain_text, shown
 from .columns import AXIS, Column, join_words, labelled_unit, parse_column, unit_in_title
 
-_COMMENT = re.compile(r'\s*"?(#+|%+|//|!)')
+# A spreadsheet's #N/A or #DIV/0! is a bad cell, not a comment.
+_COMMENT = re.compile(r'\s*"?(#++(?!N/A|[A-Z/0]+[!?])|%+|//|!)')
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*+[+−-]?\.?[0-9]""")
 _NUMBER_LIKE = re.compile(r"[+−-]?[.,]?[0-9][0-9.,]*+([eEdD][+−-]?[0-9]+)?")
 _MOST_COLUMNS = 50

@@ -1,0 +1,62 @@
+"""The [cell] and [[inclusion]] tables."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..geometry.cell import Cell, Inclusion
+from ..materials.medium import Medium
+from ..units import metres
+from .context import Context
+from .media import build_medium
+from .schema import CellTable, FileTable, InclusionKeys, MeshTable, at, validated
+from .shapes import build_shape, shape_table
+
+
+def build_cell(file: FileTable, folder: Path) -> tuple[Cell, dict[str, Medium]]:
+    """The cell, and each of its materials by its path in the file."""
+    table: CellTable | MeshTable
+    if file.cell.keys() & {"mesh", "materials"}:
+        table = validated(MeshTable, file.cell, "cell")
+    else:
+        table = validated(CellTable, file.cell, "cell")
+    if table.unit is not None:
+        with at("cell"):
+            metres(table.unit)
+    context = Context(folder, table.unit)
+    if isinstance(table, CellTable):
+        return _from_shapes(table, file.inclusion, context)
+    if file.inclusion:
+        raise InputError("a cell read from cell.mesh cannot also have an [[inclusion]]; add it to the mesh")
+    return _from_mesh(table, context)
+
+
+def _from_shapes(
+    table: CellTable, entries: list[dict[str, Any]], context: Context
+) -> tuple[Cell, dict[str, Medium]]:
+    media = {"cell.host": build_medium(table.host, "cell.host", context)}
+    inclusions = []
+    for index, entry in enumerate(entries):
+        where = f"inclusion.{index}"
+        keys = shape_table(entry, where, InclusionKeys)
+        shape = build_shape(keys, where, context)
+        medium = media[f"{where}.material"] = build_medium(keys.material, f"{where}.material", context)
+        with at(where):
+            inclusions.append(Inclusion(shape, medium, keys.name))
+    size = context.lengths(table.size, "cell.size")
+    with at("cell"):
+        return Cell(size, table.unit, media["cell.host"], inclusions), media
+
+
+def _from_mesh(table: MeshTable, context: Context) -> tuple[Cell, dict[str, Medium]]:
+    from ..meshing.mesh_files import read_mesh  # slow to import, and seldom needed
+
+    media, groups = {}, {}
+    for name, value in table.materials.items():
+        where = f"cell.materials.{name}"
+        # TOML's keys are all text, so one made of digits stands for a tag.
+        group = int(name) if re.fullmatch("0|[1-9][0-9]{0,17}", name) else name
+        media[where] = groups[group] = build_medium(value, where, context)
+    with at("cell.mesh"):
+        return read_mesh(context.path(table.mesh), materials=groups, unit=table.unit), media

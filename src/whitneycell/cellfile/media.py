@@ -1,0 +1,59 @@
+"""The materials of a cell file."""
+
+import re
+from typing import Any
+
+from ..errors import InputError
+from ..materials.medium import PEC, Material, Medium, as_medium, parse_complex
+from ..materials.models import Conductor, Drude, Lorentz
+from ..materials.reading import read_material
+from ..units import shown
+from .context import Context
+from .schema import MaterialFileTable, ModelTable, arguments, at, chosen, table_of, validated
+
+_MODELS: dict[str, type] = {"material": Material, "drude": Drude, "lorentz": Lorentz, "conductor": Conductor}
+# The arguments that are themselves an ε or a μ, and so may be files or models.
+_NESTED = ("epsilon", "mu", "epsilon_infinity")
+
+
+def build_medium(value: Any, where: str, context: Context) -> Medium:
+    """A material from a number, complex text, "pec", a path, a tensor, or a table."""
+    return as_medium(_resolved(value, where, context), where)
+
+
+def _resolved(value: Any, where: str, context: Context) -> Any:
+    if isinstance(value, list):
+        return [_resolved(item, f"{where}.{index}", context) for index, item in enumerate(value)]
+    if isinstance(value, dict):
+        if "path" in value:
+            return _from_file(validated(MaterialFileTable, value, where), where, context)
+        return _from_model(value, where, context)
+    if not isinstance(value, str) or parse_complex(value) is not None:
+        return value
+    if value.strip().casefold() == "pec":
+        return PEC
+    if not re.search(r"[/\\]|\.[a-zA-Z]\w*\s*$", value):
+        raise InputError(
+            f'{where} must be a number such as "12.25+0.1j", "pec", or the path of a material file such as '
+            f'"gold.yml"; got {shown(value)}'
+        )
+    return _from_file(MaterialFileTable(path=value), where, context)
+
+
+def _from_model(value: dict[str, Any], where: str, context: Context) -> Any:
+    kind = chosen(value.get("model", "material"), _MODELS, f"{where}.model")
+    given = arguments(validated(table_of(kind, ModelTable), value, where), kind)
+    for name in _NESTED:
+        if name in given:
+            given[name] = _resolved(given[name], f"{where}.{name}", context)
+    with at(where):
+        return kind(**given)
+
+
+def _from_file(table: MaterialFileTable, where: str, context: Context) -> Medium:
+    path = context.path(table.path)
+    key = (path, str(table.columns))
+    if key not in context.material_files:
+        with at(where):
+            context.material_files[key] = read_material(path, columns=table.columns)
+    return context.material_files[key]

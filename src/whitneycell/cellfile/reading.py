@@ -1,0 +1,79 @@
+"""Reading a whole cell file."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..geometry.cell import Cell
+from ..materials.medium import Medium
+from ..textfiles import read_text
+from ..units import shown, sweep_wavelengths
+from .cells import build_cell
+from .document import locate, overridden, parse
+from .schema import FileTable, UnknownKeyError, at, validated
+from .solve import solve_arguments
+from .study import study_parameters
+
+
+@dataclass(frozen=True)
+class CellFile:
+    """What a cell file describes. Run it with ``homogenize(file.cell, **file.solve)``."""
+
+    cell: Cell
+    solve: dict[str, Any]  # lengths in the cell's unit, frequencies in Hz
+    study: dict[str, list[Any]]  # the values for each path, to be passed back as overrides
+
+
+def read_cell_file(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> CellFile:
+    """Read and check a TOML cell file, and the files that it names.
+
+    `overrides` replaces entries by their paths, as in ``{"inclusion.0.radius": 0.2}``.
+    """
+    if not isinstance(overrides, Mapping | None):
+        raise InputError(f"overrides must map paths to values; got {shown(overrides)}")
+    text = read_text(path)
+    folder = Path(path).expanduser().parent
+    with at(path):
+        document = overridden(parse(text), overrides or {})
+        file = _build(document, folder)
+        with at("study"):
+            _check_study_paths(document, file.study, folder)
+    return file
+
+
+def _build(document: dict[str, Any], folder: Path) -> CellFile:
+    tables = validated(FileTable, document, "")
+    cell, media = build_cell(tables, folder)
+    solve = solve_arguments(tables.solve, cell.unit)
+    _check_media(media, solve, cell.unit)
+    return CellFile(cell, solve, study_parameters(tables.study))
+
+
+def _check_media(media: dict[str, Medium], solve: dict[str, Any], unit: str | None) -> None:
+    """Find a material that cannot serve the sweep now, while its place in the file is known."""
+    if not solve.keys() & {"wavelength", "frequency"}:
+        return
+    wavelengths = sweep_wavelengths(solve.get("wavelength"), solve.get("frequency"), unit)
+    ends = np.array([wavelengths.min(), wavelengths.max()])
+    for where, medium in media.items():
+        if not medium.is_perfect_conductor:
+            with at(where):
+                medium.tensors(ends, unit)
+
+
+def _check_study_paths(document: dict[str, Any], study: dict[str, list[Any]], folder: Path) -> None:
+    """A misspelt path would fail at every point. A bad value is left to fail at its own point only."""
+    for path, values in study.items():
+        holder, key = locate(document, path)
+        if isinstance(holder, dict) and key not in holder:
+            try:
+                _build(overridden(document, {path: values[0]}), folder)
+            except UnknownKeyError:
+                raise
+            except InputError:
+                continue

@@ -1,0 +1,90 @@
+"""The shapes of a cell file. The keys of a basic shape are the arguments of its class."""
+
+import difflib
+import re
+from typing import Any
+
+from ..errors import InputError
+from ..geometry import primitives
+from ..geometry.shape import Difference, Intersection, Shape, Union
+from ..units import shown
+from .context import Context
+from .schema import (
+    BooleanTable,
+    ShapeFileTable,
+    ShapeTable,
+    Table,
+    TransformTable,
+    arguments,
+    at,
+    chosen,
+    table_of,
+    validated,
+)
+
+_PRIMITIVES = {
+    re.sub("(?<=.)([A-Z])", r"_\1", name).lower(): kind
+    for name, kind in vars(primitives).items()
+    if isinstance(kind, type) and issubclass(kind, Shape) and kind.__module__ == primitives.__name__
+}
+_BOOLEANS = {"union": Union, "intersection": Intersection, "difference": Difference}
+_SHAPES: dict[str, Any] = {**_PRIMITIVES, **_BOOLEANS, "file": None}
+_NOT_LENGTHS = ("axis", "normal", "turns", "handedness")
+
+
+def shape_table(value: dict[str, Any], where: str, *extra: type[Table]) -> Any:
+    """Check the table of a shape, which may also have the keys of `extra`."""
+    if "shape" not in value:
+        for misspelt in difflib.get_close_matches("shape", value, n=1):
+            validated(ShapeTable, {misspelt: value[misspelt]}, where)
+    kind = chosen(value.get("shape"), _SHAPES, f"{where}.shape")
+    if kind in _PRIMITIVES.values():
+        return validated(table_of(kind, ShapeTable, *extra), value, where)
+    return validated(table_of(object, BooleanTable if kind else ShapeFileTable, *extra), value, where)
+
+
+def build_shape(table: ShapeTable, where: str, context: Context) -> Shape:
+    """The shape of a checked table, with its transforms applied in order."""
+    shape = _untransformed(table, where, context)
+    for index, step in enumerate(table.transform):
+        shape = _transformed(shape, step, f"{where}.transform.{index}", context)
+    return shape
+
+
+def _untransformed(table: ShapeTable, where: str, context: Context) -> Shape:
+    if isinstance(table, ShapeFileTable):
+        from ..meshing.shape_files import read_shape  # slow to import, and seldom needed
+
+        with at(f"{where}.path"):
+            return read_shape(context.path(table.path), unit=table.unit)
+    kind = chosen(table.shape, _SHAPES, f"{where}.shape")
+    given: dict[str, Any]
+    if isinstance(table, BooleanTable):
+        places = {f"{where}.parts.{index}": part for index, part in enumerate(table.parts)}
+        given = {
+            "parts": [build_shape(shape_table(part, place), place, context) for place, part in places.items()]
+        }
+    else:
+        given = {
+            name: value if name in _NOT_LENGTHS else context.lengths(value, f"{where}.{name}")
+            for name, value in arguments(table, kind).items()
+        }
+    with at(where):
+        shape: Shape = kind(**given)
+    return shape
+
+
+def _transformed(shape: Shape, value: dict[str, Any], where: str, context: Context) -> Shape:
+    step = validated(TransformTable, value, where)
+    vector = context.lengths(step.translate, f"{where}.translate")
+    with at(where):
+        if value.keys() == {"translate"}:
+            return shape.translated(vector)
+        if value.keys() == {"mirror"}:
+            return shape.mirrored(step.mirror)
+        if value.keys() == {"rotate", "degrees"} and step.degrees is not None:
+            return shape.rotated(step.rotate, step.degrees)
+    raise InputError(
+        f'{where} must be one of {{ translate = [x, y, z] }}, {{ rotate = "z", degrees = 30 }} and '
+        f'{{ mirror = "x" }}; got {shown(value)}'
+    )

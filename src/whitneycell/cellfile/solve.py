@@ -1,0 +1,32 @@
+"""The [solve] table, as keyword arguments for `homogenize`."""
+
+from typing import Any
+
+from ..errors import InputError
+from ..units import hertz, length, shown, sweep_wavelengths
+from .ranges import expand
+from .schema import SolveTable, at, validated
+
+
+def solve_arguments(value: dict[str, Any], unit: str | None) -> dict[str, Any]:
+    """Only the keys that were written, with lengths in the cell's unit and frequencies in Hz."""
+    table = validated(SolveTable, value, "solve")
+    options = {name: item for name, item in table if item is not None}
+    for name in ("wavelength", "frequency"):
+        if isinstance(options.get(name), dict):
+            options[name] = expand(options[name], f"solve.{name}")
+    wavelength, frequency = options.get("wavelength"), options.get("frequency")
+    if wavelength is not None or frequency is not None:
+        with at("solve"):
+            wavelengths = sweep_wavelengths(wavelength, frequency, unit)
+        if frequency is None:
+            options["wavelength"] = wavelengths.tolist()
+        elif isinstance(frequency, list):
+            options["frequency"] = [hertz(item, "solve.frequency") for item in frequency]
+        else:
+            options["frequency"] = hertz(frequency, "solve.frequency")
+    if "mesh_size" in options:
+        options["mesh_size"] = length(table.mesh_size, unit, "solve.mesh_size")
+        if options["mesh_size"] <= 0:
+            raise InputError(f"solve.mesh_size must be positive; got {shown(table.mesh_size)}")
+    return options
