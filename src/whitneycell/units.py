@@ -1,12 +1,13 @@
 """Units of length and frequency, and quantities such as "10 GHz" that carry one."""
 
+import decimal
+import functools
 import math
 import numbers
 import re
 import reprlib
 import unicodedata
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,8 @@ from .limits import MAX_SWEEP_POINTS
 SPEED_OF_LIGHT = 299_792_458.0  # m/s
 VACUUM_PERMITTIVITY = 8.8541878188e-12  # F/m
 _HERTZ_PER_ELECTRONVOLT = 1.602176634e-19 / 6.62607015e-34
+
+_DECIMAL = decimal.Context(prec=40)
 
 NUMBER_PATTERN = r"(?>[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
 
@@ -81,10 +84,13 @@ def shown(value: object) -> str:
 
 def plain_text(text: str) -> str:
     """Replace typographic forms (the micro and minus signs, superscripts, fixed spaces) by plain ones."""
+    if text.isascii():
+        return text.strip()
     text = re.sub("[⁺⁻⁰¹²³⁴-⁹]+", r"^\g<0>", text)  # or 10³ would become 103
     return unicodedata.normalize("NFKC", text).replace("−", "-").strip()
 
 
+@functools.lru_cache
 def find_unit(name: str) -> Unit | None:
     """Look a unit up by its name or symbol."""
     name = plain_text(name)
@@ -138,8 +144,10 @@ def length(value: object, unit: str | None, field: str) -> float:
     if not given.is_length:
         raise InputError(f"{field} must be a length; got {shown(value)}")
     # In decimal arithmetic "0.2 um" is exactly 200 nm, so that shapes meant to meet do meet.
-    exact = Fraction(repr(number)) * Fraction(repr(given.size)) / Fraction(repr(_needed(unit, field, value)))
-    return real_number(exact, field)
+    digits, source, target = (
+        decimal.Decimal(repr(x)) for x in (number, given.size, _needed(unit, field, value))
+    )
+    return real_number(float(_DECIMAL.divide(_DECIMAL.multiply(digits, source), target)), field)
 
 
 def hertz(value: object, field: str) -> float:

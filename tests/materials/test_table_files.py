@@ -100,6 +100,8 @@ REFUSED = {
     "'-eps1' on line 1 is none of": "wl,-eps1,eps2\n" + ROWS,
     "'n²' on line 1 is none of": "wl,n²,k\n" + ROWS,
     "'mu loss' on line 1 is none of": "wl,eps1,eps2,mu loss\n1,2,3,4\n",
+    "'x' on line 1 is none of": "wl,n,x,k\n1,2,3,4\n",
+    "'' on line 1 is none of": "wl,,n\n" + ROWS,
     "line 7 have no header": STACKED.replace("wl,k", "wl,loss"),
     "more than once": STACKED.replace("wl,k", ""),
     "line 6 has no rows": STACKED.partition("0.5,0.1")[0],

@@ -1,5 +1,6 @@
 """What the words in the header of a material table mean."""
 
+import functools
 import re
 from typing import NamedTuple
 
@@ -48,6 +49,7 @@ _LONGEST_LABEL = 80
 _MOST_WORDS = 6
 
 
+@functools.lru_cache(maxsize=1024)
 def parse_column(label: str) -> Column:
     """The meaning of one cell of a header."""
     label = label.strip()

@@ -15,6 +15,7 @@ from .columns import AXIS, Column, join_words, labelled_unit, parse_column, unit
 _COMMENT = re.compile(r'\s*"?(#++(?!N/A|[A-Z/0]+[!?])|%+|//|!)')
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*+[+−-]?\.?[0-9]""")
 _NUMBER_LIKE = re.compile(r"[+−-]?[.,]?[0-9][0-9.,]*+([eEdD][+−-]?[0-9]+)?")
+_WORD = re.compile(r"\w")
 _MOST_COLUMNS = 50
 _MOST_TEXT_LINES = 1000
 _HEADER_EXAMPLE = '"wavelength (nm), n, k" or "frequency (GHz), eps1, eps2"'
@@ -31,7 +32,7 @@ class Block:
 
 def find_blocks(text: str, labels: Sequence[str] | None) -> list[Block]:
     """The tables in a text. `labels`, if given, stand in for the header of its only table."""
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if re.search(r"\w", line)]
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line and _WORD.search(line)]
     delimiter = _delimiter([line for _, line in lines])
     blocks: list[Block] = []
     remarks: list[tuple[int, str]] = []

@@ -47,14 +47,24 @@ def _check_columns(blocks: list[Block]) -> None:
                     f"the column {shown(column.label)} on line {block.line} needs a suitable unit, "
                     'as in "wavelength (nm)", "frequency (GHz)", "omega (rad/s)" or "energy (eV)"'
                 )
-        for column in block.columns:
-            # Skipping a column is safe only if it cannot be the loss, or μ, under another name.
-            harmless = complete and not re.search(r"(?i)(?<![a-z])(μ|mu)(?![a-z])|permeab", column.label)
-            if column.role is None and column.label not in ("", "-") and not harmless:
+        for index, column in enumerate(block.columns):
+            if column.role is None and not _can_skip(block, index, complete):
                 raise InputError(
                     f"the column {shown(column.label)} on line {block.line} is none of n, k, eps1, eps2, "
                     'tan delta, mu1, mu2; rename it, or name the columns in `columns`, with "-" to skip one'
                 )
+
+
+def _can_skip(block: Block, index: int, complete: bool) -> bool:
+    """Whether an unknown column cannot be the loss, μ or a second axis under another name."""
+    label = block.columns[index].label
+    numbering = not label and all(re.fullmatch("[0-9]*", cells[index]) for _, cells in block.rows)
+    if label == "-" or numbering:
+        return True
+    before = [column.role for column in block.columns[:index] if column.role]
+    after = [column.role for column in block.columns[index:] if column.role]
+    placed_as_axis = before[-1:] != [AXIS] and after[:1] not in ([], [AXIS])
+    return complete and not placed_as_axis and not re.search(r"(?i)(?<![a-z])(μ|mu)(?![a-z])|permeab", label)
 
 
 def _check_decimal_marks(blocks: list[Block]) -> None:
