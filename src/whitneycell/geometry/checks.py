@@ -4,7 +4,7 @@ import math
 import reprlib
 from collections.abc import Sequence
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -44,7 +44,7 @@ def number(value: Any, field: str) -> float:
     """A finite real number."""
     if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < _LARGEST:
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(cast(float, value)) < _LARGEST:
         raise refusal(field, "a finite real number", value)
     return float(value)
 
@@ -97,7 +97,7 @@ def direction(along: Axis) -> Array:
     """The unit vector of a checked axis."""
     if isinstance(along, str):
         return np.array([float(along == letter) for letter in _LETTERS])
-    return np.array(along) / math.hypot(*along)
+    return np.array([item / math.hypot(*along) for item in along])
 
 
 def coordinates(value: Any, field: str) -> Array:

@@ -12,18 +12,23 @@ from whitneycell.units import metres
 
 @dataclass(frozen=True, init=False)
 class CadShape(Shape):
-    """The solids of a STEP or BREP file. With no ``unit``, its numbers are in the cell's unit."""
+    """The solids of a STEP or BREP file, enlarged by ``scale``.
+
+    ``unit`` stands in wherever the file or the cell states no unit.
+    """
 
     format: str
     content: bytes = field(repr=False)
     unit: str | None
+    scale: float
 
-    def __init__(self, format: str, content: bytes, unit: str | None = None) -> None:
+    def __init__(self, format: str, content: bytes, unit: str | None = None, scale: float = 1.0) -> None:
         if not isinstance(format, str) or format not in ("step", "brep"):
             raise checks.refusal("CadShape format", '"step" or "brep"', format)
         if not isinstance(content, bytes):
             raise checks.refusal("CadShape content", "bytes", content)
         checks.store(self, format=format, content=content, unit=checked_unit(unit))
+        checks.store(self, scale=checks.length(scale, "scale"))
 
 
 @dataclass(frozen=True, init=False, eq=False)

@@ -15,13 +15,14 @@ def rotation(axis: Axis, degrees: float) -> Array:
     cosine, sine = math.cos(angle), math.sin(angle)
     if degrees % 90 == 0:
         cosine, sine = round(cosine), round(sine)
-    return cosine * np.eye(3) + sine * np.cross(np.eye(3), unit) + (1 - cosine) * np.outer(unit, unit)
+    turn = sine * np.cross(np.eye(3), unit)
+    return np.asarray(cosine * np.eye(3) + turn + (1 - cosine) * np.outer(unit, unit))
 
 
 def reflection(normal: Axis) -> Array:
     """The reflection in the plane through the origin with this normal."""
     unit = direction(normal)
-    return np.eye(3) - 2 * np.outer(unit, unit)
+    return np.asarray(np.eye(3) - 2 * np.outer(unit, unit))
 
 
 def frame(axis: Axis) -> Array:
@@ -35,3 +36,13 @@ def frame(axis: Axis) -> Array:
     first = first - (first @ third) * third
     first /= np.linalg.norm(first)
     return np.column_stack([first, np.cross(third, first), third])
+
+
+def axis_and_angle(matrix: Array) -> tuple[Array, float]:
+    """A vector along a rotation's axis, and its angle in radians."""
+    # The rotation's quaternion is this matrix's leading eigenvector, which is accurate at every angle.
+    skew = (matrix - matrix.T)[[2, 0, 1], [1, 2, 0]]
+    trace = np.trace(matrix)
+    form = np.block([[matrix + matrix.T - trace * np.eye(3), skew[:, None]], [skew, trace]])
+    quaternion = np.linalg.eigh(form)[1][:, -1]
+    return quaternion[:3], 2 * math.atan2(np.linalg.norm(quaternion[:3]), quaternion[3])

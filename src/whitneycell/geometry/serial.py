@@ -3,40 +3,18 @@
 This is part of the format of saved results. The type names and the keys must never change.
 """
 
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from whitneycell.arrays import Array
 from whitneycell.errors import InputError
-from whitneycell.geometry import checks, primitives
+from whitneycell.geometry import checks
 from whitneycell.geometry.cell import Cell, Inclusion
-from whitneycell.geometry.imported import CadShape, Polyhedron
 from whitneycell.geometry.mesh import CellMesh
 from whitneycell.geometry.meshed_cell import MeshedCell
-from whitneycell.geometry.shape import Difference, Intersection, Moved, Shape, Union
-from whitneycell.limits import MAX_SHAPE_DEPTH
+from whitneycell.geometry.shape_data import shape_from_data, shape_to_data
 from whitneycell.materials.serial import medium_from_data, medium_to_data
-
-_SHAPES: dict[str, Any] = {
-    "sphere": primitives.Sphere,
-    "ellipsoid": primitives.Ellipsoid,
-    "box": primitives.Box,
-    "cylinder": primitives.Cylinder,
-    "layer": primitives.Layer,
-    "torus": primitives.Torus,
-    "cone": primitives.Cone,
-    "split_ring": primitives.SplitRing,
-    "helix": primitives.Helix,
-    "prism": primitives.Prism,
-    "cad": CadShape,
-    "polyhedron": Polyhedron,
-    "moved": Moved,
-    "union": Union,
-    "intersection": Intersection,
-    "difference": Difference,
-}
 
 
 def cell_to_data(cell: Cell, wavelengths: Array) -> dict[str, Any]:
@@ -56,7 +34,7 @@ def cell_to_data(cell: Cell, wavelengths: Array) -> dict[str, Any]:
         "unit": cell.unit,
         "host": media[0],
         "inclusions": [
-            {"shape": _plain(inclusion.shape), "material": medium, "name": inclusion.name}
+            {"shape": shape_to_data(inclusion.shape), "material": medium, "name": inclusion.name}
             for inclusion, medium in zip(cell.inclusions, media[1:], strict=True)
         ],
     }
@@ -81,32 +59,10 @@ def _cell_from_data(data: Any) -> Cell:
     if data["type"] != "cell":
         raise checks.refusal("the type of a saved cell", '"cell" or "meshed_cell"', data["type"])
     inclusions = [
-        Inclusion(_shape_from_data(item["shape"], 1), medium_from_data(item["material"]), item["name"])
+        Inclusion(shape_from_data(item["shape"]), medium_from_data(item["material"]), item["name"])
         for item in data["inclusions"]
     ]
     return Cell(data["size"], data["unit"], medium_from_data(data["host"]), inclusions)
-
-
-def _plain(value: Any) -> Any:
-    for name, kind in _SHAPES.items():
-        if isinstance(value, kind):
-            return {"type": name} | {item.name: _plain(getattr(value, item.name)) for item in fields(kind)}
-    return [_plain(item) for item in value] if isinstance(value, tuple) else value
-
-
-def _shape_from_data(data: Any, depth: int) -> Shape:
-    if depth > MAX_SHAPE_DEPTH:
-        raise InputError(f"a saved shape may be nested at most {MAX_SHAPE_DEPTH} deep")
-    if data["type"] not in _SHAPES:
-        raise checks.refusal("the type of a saved shape", f"one of {', '.join(_SHAPES)}", data["type"])
-    kind = _SHAPES[data["type"]]
-    arguments = {item.name: data[item.name] for item in fields(kind)}
-    if "shape" in arguments:
-        arguments["shape"] = _shape_from_data(data["shape"], depth + 1)
-    if "parts" in arguments:
-        arguments["parts"] = [_shape_from_data(part, depth + 1) for part in data["parts"]]
-    shape: Shape = kind(**arguments)
-    return shape
 
 
 def _mesh_to_data(mesh: CellMesh) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""What runs in the process that holds Gmsh. Nothing outside this package imports it."""

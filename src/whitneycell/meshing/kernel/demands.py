@@ -1,0 +1,137 @@
+"""What curvature and waves ask of each surface and each room, and what that will cost."""
+
+from dataclasses import dataclass
+
+import gmsh
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.errors import InputError
+from whitneycell.limits import MAX_TETRAHEDRA
+from whitneycell.meshing.kernel.job import Job
+from whitneycell.meshing.kernel.layout import Layout, Room
+
+# A surface curved in one direction loses as little volume with this fraction of the elements per circle.
+SINGLE_CURVATURE = 0.69
+_TUBE_RADIUS = 0.12  # of the cell's breadth; thinner tubes get long elements
+_TUBE_STRETCH = 4.0
+# Measured: tetrahedra in a cube of one element's side, and on a square of it with their grading.
+TETRAHEDRA_PER_CUBE = 4.6
+TETRAHEDRA_PER_SQUARE = 9.0
+
+
+@dataclass(frozen=True)
+class Tube:
+    """A thin wire or a fillet. Its elements are long in the direction in which it hardly bends."""
+
+    around: int  # which of the surface's two parameters runs round it
+    speeds: Array  # length per unit of each parameter
+    width: float
+    length: float
+
+
+@dataclass(frozen=True)
+class Demand:
+    """The sizes that one surface allows."""
+
+    wave: float  # the largest, anywhere on it
+    floor: float = np.inf  # curvature asks for no less, so that the tip of a cone stays affordable
+    typical: float = np.inf  # what curvature mostly asks for; infinite for a plane
+    tube: Tube | None = None
+
+
+def circle_size(curvature: Array | float, job: Job) -> Array:
+    """The size that follows a curvature."""
+    return np.asarray(2 * np.pi / job.sizing.per_circle / np.maximum(np.nan_to_num(curvature), 1e-9))
+
+
+def wave_size(room: Room, job: Job, *, deep: bool) -> float:
+    """The size that the wave in a room asks for, at its surface or deep inside."""
+    wavenumbers = job.sizing.wavenumbers
+    if job.conductors[room.region] or not wavenumbers or wavenumbers[room.region] == 0:
+        return np.inf
+    wavenumber = wavenumbers[room.region]
+    size = float(f"{job.sizing.radians / abs(wavenumber):.10g}")
+    if abs(wavenumber.imag) > 0.5 * abs(wavenumber):
+        # One element across resolves a film that is thinner than its skin depth.
+        thickness = np.ptp(room.bounds, axis=0)[np.arange(3) != job.uniform_axis].min()
+        if deep or thickness < min(size / 2, 0.02 * job.breadth):
+            return np.inf
+    return size
+
+
+def demands(layout: Layout, job: Job) -> dict[int, Demand]:
+    """The demand of each surface."""
+    waves = {
+        tag: min(wave_size(layout.rooms[room], job, deep=False) for room in surface.rooms)
+        for tag, surface in layout.surfaces.items()
+    }
+    for tag, surface in layout.surfaces.items():
+        if surface.source is not None:
+            waves[tag] = waves[surface.source] = min(waves[tag], waves[surface.source])
+    return {tag: _demand(tag, wave, job) for tag, wave in waves.items()}
+
+
+def _demand(tag: int, wave: float, job: Job) -> Demand:
+    if gmsh.model.getType(2, tag) == "Plane":
+        return Demand(wave)
+    low, high = gmsh.model.getParametrizationBounds(2, tag)
+    steps = (np.arange(9) + 0.5) / 9
+    grid = (low + (high - low) * np.stack(np.meshgrid(steps, steps), axis=-1)).ravel()
+    first, second, first_direction, second_direction = gmsh.model.getPrincipalCurvatures(tag, grid)
+    strong, weak = np.maximum(abs(first), abs(second)), np.minimum(abs(first), abs(second))
+    if strong.max() < 1e-6:
+        return Demand(wave)
+    sizes = circle_size(strong, job)
+    derivatives = gmsh.model.getDerivative(2, tag, grid).reshape(-1, 2, 3)
+    speeds = np.linalg.norm(derivatives, axis=2)
+    bending = np.where(
+        (abs(first) > abs(second))[:, None], *np.reshape([first_direction, second_direction], (2, -1, 3))
+    )
+    alignment = abs(np.einsum("npx,nx->np", derivatives, bending) / speeds.clip(1e-300)).min(axis=0)
+    is_even = strong.max() < 1.2 * strong.min() and np.all(speeds.max(axis=0) < 2 * speeds.min(axis=0))
+    tube = None
+    if (
+        is_even
+        and alignment.max() > 0.95
+        and strong.min() > max(1 / (_TUBE_RADIUS * job.breadth), 2 * weak.max())
+    ):
+        width = sizes.min() / SINGLE_CURVATURE
+        length = min(_TUBE_STRETCH * width, float(circle_size(weak.max(), job)))
+        tube = Tube(int(alignment.argmax()), speeds.mean(axis=0), width, max(length, width))
+    return Demand(wave, float(np.sort(sizes)[len(sizes) // 5] / 3), float(np.mean(sizes**-2) ** -0.5), tube)
+
+
+def check_cost(layout: Layout, asked: dict[int, Demand], job: Job) -> None:
+    """Refuse, before any meshing, a mesh that is sure to be too large."""
+    costs: list[tuple[float, str]] = []
+    for room in layout.rooms.values():
+        name, wave = job.names[room.region], wave_size(room, job, deep=True)
+        advice = (
+            f"The wavelength in {name} is only {2 * np.pi * wave / job.sizing.radians:.2g} of the cell. "
+            "Are the wavelength and the cell in the same unit?"
+        )
+        costs.append((TETRAHEDRA_PER_CUBE * room.volume * job.stretch / wave**3, advice))
+        skin = wave_size(room, job, deep=False)
+        area = sum(layout.surfaces[tag].area for tag in room.surfaces)
+        advice = (
+            f"The skin depth in {name} is only {skin / job.sizing.radians:.2g} of the cell. "
+            "Use wc.PEC for so good a conductor, or check the unit of the wavelength."
+        )
+        costs.append((TETRAHEDRA_PER_SQUARE * area / skin**2 if np.isinf(wave) else 0, advice))
+    for tag, demand in asked.items():
+        surface = layout.surfaces[tag]
+        patch = demand.tube.width * demand.tube.length if demand.tube else demand.typical**2
+        advice = f"The curved surfaces of {job.names[max(surface.regions)]} are very fine. Check their unit."
+        costs.append((TETRAHEDRA_PER_SQUARE * surface.area / patch, advice))
+    check_count(sum(cost for cost, _ in costs), max(costs)[1])
+
+
+def check_count(
+    count: float, advice: str = "Ask for a lower accuracy, or leave out the finest details."
+) -> None:
+    """Refuse a number of tetrahedra that is past the limit."""
+    if count > MAX_TETRAHEDRA:
+        raise InputError(
+            f"the mesh would need about {count:.2g} tetrahedra, and the limit is {MAX_TETRAHEDRA:,}. {advice}"
+        )

@@ -1,0 +1,95 @@
+"""Drawing the periodic images of terms in OpenCASCADE, clipped to the cell."""
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.meshing.kernel.bodies import occ, turned
+from whitneycell.meshing.kernel.job import TOLERANCE, AttemptError, Entity
+from whitneycell.meshing.kernel.lattice import Window, too_large
+from whitneycell.meshing.kernel.terms import Placed, Term
+
+_MOST_IMAGES = 350
+_OVERHANG = 0.0617  # of an endless body past its window; an odd length, so that its ends meet nothing
+
+
+def image_shifts(term: Term, size: Array) -> Array:
+    """The lattice vectors that bring the term to the cell."""
+    shifts = term.extent.shifts(np.diag(size), Window(np.zeros(3), size / 2))
+    if len(shifts) > _MOST_IMAGES:
+        raise too_large()
+    return shifts
+
+
+def draw_box(size: Array) -> Entity:
+    """The cell."""
+    return 3, occ.addBox(*(-size / 2), *size)
+
+
+def draw_images(term: Term, size: Array) -> list[Entity]:
+    """All that the term and its periodic images put in the cell. The pieces may overlap."""
+    shifts, window = image_shifts(term, size), term.extent.window()
+    pieces = []
+    if window is None:
+        for shift in shifts:
+            pieces += _clipped(_draw(term, shift, Window(np.zeros(3), size / 2)), size)
+        return pieces
+    home = -size * np.rint(window.center / size)
+    original = _draw(term, home, window.moved(home))
+    if not original:
+        return []
+    for shift in shifts:
+        image = occ.copy(original)
+        occ.translate(image, *(shift - home))
+        pieces += _clipped(image, size)
+    # OpenCASCADE can drop a piece without a word. A sheet in a face is rightly there twice.
+    whole, kept = (sum(occ.getMass(*entity) for entity in entities) for entities in (original, pieces))
+    if kept < 0.98 * whole or (term.dimension == 3 and kept > 1.02 * whole):
+        raise AttemptError("cutting a shape by the cell's faces changed its volume")
+    occ.remove(original, recursive=True)
+    return pieces
+
+
+def _draw(term: Term, shift: Array, window: Window) -> list[Entity]:
+    """The shifted term, correct at least within the window."""
+    first, *others = term.parts
+    entities = _draw_part(first, shift, window)
+    for part in others:
+        if entities:
+            entities = _common(entities, _draw_part(part, shift, window))
+    holes = term.holes_in(window.moved(-shift))
+    if len(holes) > _MOST_IMAGES + len(term.holes):
+        raise too_large()
+    for hole, step in holes:
+        if entities and (tool := _draw(hole, shift + step, window)):
+            entities = occ.cut(entities, tool)[0]
+    return entities
+
+
+def _draw_part(part: Placed, shift: Array, window: Window) -> list[Entity]:
+    half, offset = part.body.half, part.offset + shift
+    center = np.where(np.isinf(half), (window.center - offset) @ part.rotation, 0)
+    reach = np.where(np.isinf(half), window.half @ abs(part.rotation) + _OVERHANG, half)
+    entities = turned(part.body.draw(center - reach, center + reach), part.rotation)
+    occ.translate(entities, *offset)
+    return entities
+
+
+def _clipped(entities: list[Entity], size: Array) -> list[Entity]:
+    pieces = []
+    for entity in entities:
+        low, high = np.reshape(occ.getBoundingBox(*entity), (2, 3))
+        if np.any(low > size / 2 + TOLERANCE) or np.any(high < -size / 2 - TOLERANCE):
+            occ.remove([entity], recursive=True)
+        elif np.all(low > -size / 2) and np.all(high < size / 2):
+            pieces.append(entity)
+        else:
+            pieces += _common([entity], [draw_box(size)])
+    return pieces
+
+
+def _common(first: list[Entity], second: list[Entity]) -> list[Entity]:
+    """The intersection, without the lines and points where shapes merely touch."""
+    dimension = min(first[0][0], second[0][0])
+    common = occ.intersect(first, second)[0]
+    occ.remove([entity for entity in common if entity[0] != dimension], recursive=True)
+    return [entity for entity in common if entity[0] == dimension]

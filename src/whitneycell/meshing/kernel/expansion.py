@@ -1,0 +1,181 @@
+"""From the user's shapes to terms, in the scaled cell."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.errors import InputError
+from whitneycell.geometry import motions, primitives
+from whitneycell.geometry.checks import direction
+from whitneycell.geometry.imported import CadShape, Polyhedron
+from whitneycell.geometry.shape import Difference, Intersection, Moved, Shape, Union
+from whitneycell.limits import MAX_SHAPE_PARTS
+from whitneycell.meshing.kernel.bodies import Ball, Block, Body, Extrusion, Frustum, Ring
+from whitneycell.meshing.kernel.cad import cad_body, conversion
+from whitneycell.meshing.kernel.coil import Coil
+from whitneycell.meshing.kernel.faceted import Faceted
+from whitneycell.meshing.kernel.job import THINNEST, TOLERANCE, rounded
+from whitneycell.meshing.kernel.terms import Hole, Placed, Term
+
+_MOST_TURNS = 200
+_SEAM_CHOICES = 40
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """Turns shapes into terms, for a cell with the scaled sides ``size``."""
+
+    size: Array
+    scale: float
+    unit: str | None
+    attempt: int
+
+    def terms(self, shape: Shape, matrix: Array, offset: Array) -> list[Term]:
+        """The terms of a shape that is moved by an orthogonal matrix and then a scaled offset."""
+        if isinstance(shape, Moved):
+            moved = offset + matrix @ shape.offset / self.scale
+            return self.terms(shape.shape, matrix @ np.array(shape.matrix), moved)
+        if isinstance(shape, primitives.SplitRing):
+            return self.terms(_split_ring(shape), matrix, offset)
+        if not isinstance(shape, Union | Intersection | Difference):
+            return [Term((self._placed(shape, matrix, offset),))]
+        first, *others = (self.terms(part, matrix, offset) for part in shape.parts)
+        rest = [term for terms in others for term in terms]
+        if isinstance(shape, Union):
+            return first + rest
+        if isinstance(shape, Difference):
+            return [self._subtract(term, rest) for term in first]
+        if math.prod(map(len, [first, *others])) > MAX_SHAPE_PARTS:
+            raise InputError(f"its intersections of unions have more than {MAX_SHAPE_PARTS} parts")
+        return [
+            Term(sum((term.parts for term in choice), ()), sum((term.holes for term in choice), ()))
+            for choice in product(first, *others)
+        ]
+
+    def _subtract(self, term: Term, others: list[Term]) -> Term:
+        # A hole in an endless shape repeats along it. Otherwise the shape's own images would fill it.
+        periods = term.extent.periods(np.diag(self.size))
+        return Term(term.parts, term.holes + tuple(Hole(other, periods) for other in others))
+
+    def _placed(self, shape: Shape, matrix: Array, offset: Array) -> Placed:
+        body, frame, center = self._body(shape)
+        if np.any((body.half > 0) & (2 * body.half < THINNEST)):
+            raise _too_small(shape)
+        rotation, offset = matrix @ frame, rounded(offset + matrix @ center)
+        if abs(offset).max() > 1e6:
+            raise InputError(f"its {type(shape).__name__} lies over a million cells away. Check the units.")
+        if isinstance(shape, primitives.Sphere):
+            rotation = np.eye(3)
+        if np.linalg.det(rotation) < 0:
+            body, rotation = body.flipped(), rotation * [1, 1, -1]
+        placed = Placed(body, rotation, offset)
+        if isinstance(body, Coil):
+            self._check_turns(placed, body)
+        return self._with_clear_seam(placed)
+
+    def _body(self, shape: Shape) -> tuple[Body, Array, Array]:
+        """The body, the rotation of its axes, and its centre."""
+
+        def scaled(*lengths: float | None) -> Array:
+            if any(length and length < THINNEST * self.scale for length in lengths):
+                raise _too_small(shape)
+            return rounded(tuple(np.inf if length is None else length / self.scale for length in lengths))
+
+        body: Body
+        match shape:
+            case primitives.Layer():
+                center = direction(shape.normal) * shape.center / self.scale
+                return Block(scaled(None, None, shape.thickness) / 2), motions.frame(shape.normal), center
+            case CadShape():
+                part = cad_body(shape, self.unit, self.scale)
+                return part, np.eye(3), part.center
+            case Polyhedron():
+                points = rounded(shape.points * conversion(shape.unit, self.unit) / self.scale)
+                center = (points.min(axis=0) + points.max(axis=0)) / 2
+                return (
+                    Faceted(np.ptp(points, axis=0) / 2, points - center, shape.triangles),
+                    np.eye(3),
+                    center,
+                )
+            case primitives.Sphere():
+                body = Ball(scaled(*[shape.radius] * 3))
+            case primitives.Ellipsoid():
+                body = Ball(scaled(*shape.radii))
+            case primitives.Box():
+                body = Block(scaled(*shape.size) / 2)
+            case primitives.Cylinder():
+                radius, height = scaled(shape.radius, shape.height)
+                body = Frustum(np.array([radius, radius, height / 2]), radius, radius)
+            case primitives.Cone():
+                bottom, top, height = scaled(shape.radius, shape.top_radius, shape.height)
+                body = Frustum(np.array([max(bottom, top), max(bottom, top), height / 2]), bottom, top)
+            case primitives.Torus():
+                major, minor = scaled(shape.major_radius, shape.minor_radius)
+                body = Ring(np.array([major + minor, major + minor, minor]))
+            case primitives.Helix():
+                radius, wire, pitch = scaled(shape.radius, shape.wire_radius, shape.pitch)
+                turns = shape.turns or np.inf
+                half = np.array([radius + wire, radius + wire, turns * pitch / 2 + wire])
+                rise = pitch / (2 * np.pi) * (1 if shape.handedness == "right" else -1)
+                body = Coil(half, radius, wire, rise, np.pi * turns)
+            case primitives.Prism():
+                vertices = rounded(np.array(shape.vertices) / self.scale)
+                middle = (vertices.min(axis=0) + vertices.max(axis=0)) / 2
+                half = np.append(np.ptp(vertices, axis=0), scaled(shape.height)) / 2
+                frame = motions.frame(shape.axis)
+                center = np.array(shape.center) / self.scale + frame[:, :2] @ middle
+                return Extrusion(half, vertices - middle), frame, center
+            case _:
+                raise TypeError(f"no body for {shape!r}")
+        return body, motions.frame(getattr(shape, "axis", "z")), np.array(shape.center) / self.scale
+
+    def _check_turns(self, placed: Placed, coil: Coil) -> None:
+        turns = coil.sweep / np.pi
+        if math.isinf(turns):
+            period = np.linalg.norm(placed.extent.periods(np.diag(self.size)))
+            pitch = 2 * np.pi * abs(coil.rise)
+            turns = float(period / pitch)
+            if abs(turns - round(turns)) * pitch > TOLERANCE / 10:
+                raise InputError(
+                    f"the pitch of an endless Helix must divide the cell's period along its axis, "
+                    f"{period * self.scale:.9g}; got {pitch * self.scale:.9g}. Change it, or give a number of turns."
+                )
+        if turns > _MOST_TURNS:
+            raise InputError(f"a Helix may have at most {_MOST_TURNS} turns in a cell; got {turns:g}")
+
+    def _with_clear_seam(self, placed: Placed) -> Placed:
+        """A seam that ends near a face of the cell, or passes near an edge, would cut off slivers."""
+        if placed.body.seam() is None:
+            return placed
+        enough = 0.5 * placed.body.half[:2].min()
+
+        def clearance(body: Body) -> float:
+            points = np.asarray(body.seam()) @ placed.rotation.T + placed.offset
+            distances = np.sort(abs(points % self.size - self.size / 2), axis=1).clip(max=enough)
+            least = min(distances[[0, -1], 0].min(), distances[:, 1].min())
+            return round(float(least + distances[:, 0].mean()), 9)
+
+        random = np.random.default_rng(self.attempt)
+        choices = [
+            motions.rotation(tuple(random.normal(size=3)) if placed.body.turns_freely else "z", angle)
+            for angle in random.uniform(0, 360, _SEAM_CHOICES if self.attempt < 2 else 3)
+        ]
+        return replace(placed, body=max((replace(placed.body, spin=spin) for spin in choices), key=clearance))
+
+
+def _split_ring(ring: primitives.SplitRing) -> Shape:
+    slot = primitives.Box((2 * ring.outer_radius, ring.gap, None), (ring.outer_radius, 0, 0))
+    shape = (
+        primitives.Cylinder(ring.outer_radius, ring.height) - primitives.Cylinder(ring.inner_radius) - slot
+    )
+    return Moved(shape, motions.frame(ring.axis), ring.center)
+
+
+def _too_small(shape: Shape) -> InputError:
+    return InputError(
+        f"{shape!r:.200} has a length under {THINNEST:g} of the cell's longest side. Are both in the same unit? "
+        "A very thin conductor is a sheet: give it a thickness of zero and the material PEC."
+    )

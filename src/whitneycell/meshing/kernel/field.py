@@ -1,0 +1,55 @@
+"""The element size as a periodic function of position."""
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.meshing.kernel.job import Job
+
+_BUCKETS_PER_SIDE = 10
+
+
+class SizeField:
+    """The least, over all sources, of the source's size plus a growth with the distance from it."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._points = np.zeros((0, 3))
+        self._sizes = np.zeros(0)
+        # Gmsh asks for one point at a time, so each small cube remembers the sources that matter in it.
+        self._buckets: dict[tuple[int, ...], tuple[Array, Array]] = {}
+
+    def add(self, points: Array, sizes: Array | float) -> None:
+        """Ask for elements of these sizes at these points."""
+        sizes = np.broadcast_to(sizes, len(points))
+        small = sizes < self._job.sizing.largest
+        self._points = np.vstack([self._points, points[small]])
+        self._sizes = np.append(self._sizes, sizes[small])
+        self._buckets.clear()
+
+    def add_lines(self, ends: Array, sizes: Array) -> None:
+        """Ask for elements of these sizes along straight lines, given by (lines, 2, 3) end points."""
+        counts = np.ceil(2 * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / sizes).astype(int) + 1
+        line = np.repeat(np.arange(len(ends)), counts)
+        fractions = (np.arange(len(line)) - (np.cumsum(counts) - counts)[line]) / (counts[line] - 1).clip(1)
+        self.add(ends[line, 0] + fractions[:, None] * (ends[line, 1] - ends[line, 0]), sizes[line])
+
+    def at(self, x: float, y: float, z: float) -> float:
+        """The size at one point."""
+        key = (round(x * _BUCKETS_PER_SIDE), round(y * _BUCKETS_PER_SIDE), round(z * _BUCKETS_PER_SIDE))
+        if key not in self._buckets:
+            values = self._values(self._points, self._sizes, np.array(key) / _BUCKETS_PER_SIDE)
+            change = self._job.sizing.growth * np.sqrt(3) / 2 / _BUCKETS_PER_SIDE
+            matter = values - change < min(values.min(initial=np.inf) + change, self._job.sizing.largest)
+            self._buckets[key] = self._points[matter], self._sizes[matter]
+        points, sizes = self._buckets[key]
+        if not len(sizes):
+            return self._job.sizing.largest
+        return min(self._job.sizing.largest, float(self._values(points, sizes, np.array((x, y, z))).min()))
+
+    def along(self, points: Array) -> Array:
+        """The size at each of many points."""
+        return np.array([self.at(*point) for point in points.tolist()])
+
+    def _values(self, points: Array, sizes: Array, point: Array) -> Array:
+        offsets = self._job.wrapped(points - point)
+        return np.asarray(sizes + self._job.sizing.growth * np.sqrt(np.einsum("ij,ij->i", offsets, offsets)))

@@ -1,0 +1,62 @@
+"""What one attempt at meshing works from, and how it can fail."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.meshing.sizing import Sizing
+
+Entity: TypeAlias = tuple[int, int]  # Gmsh's dimension and tag
+
+# Lengths over the cell's longest side: points this close are one, and nothing thinner is drawn.
+TOLERANCE = 4e-6
+THINNEST = 1e-5
+
+
+@dataclass(frozen=True)
+class Job:
+    """A cell scaled so that its longest side is 1. The lists have one item for each region."""
+
+    size: Array  # of the box that is drawn
+    scale: float
+    sizing: Sizing
+    names: list[str]
+    kinds: list[int]  # equal for regions of the same material
+    conductors: list[bool]
+    attempt: int
+    # A cell that is uniform along an axis is drawn as a thin slice, and its mesh is extruded.
+    uniform_axis: int | None = None
+    stretch: float = 1.0  # the cell's side along that axis, over the slice's
+
+    @property
+    def breadth(self) -> float:
+        """The cell's middle side. Against it a wire counts as thin."""
+        return float(np.median(self.full_size))
+
+    @property
+    def full_size(self) -> Array:
+        """The sides of the whole cell."""
+        return rounded(np.where(np.arange(3) == self.uniform_axis, self.stretch, 1) * self.size)
+
+    def wrapped(self, offsets: Array) -> Array:
+        """The shortest vectors that differ from these by a period of the box."""
+        return np.asarray(offsets - self.size * np.rint(offsets / self.size))
+
+
+class AttemptError(Exception):
+    """This attempt failed, but one with other seams or another algorithm may not."""
+
+
+class TangencyError(AttemptError):
+    """Two surfaces touch. If one is only a face of the cell, a ``nudge`` of all shapes parts them."""
+
+    def __init__(self, message: str, nudge: Array) -> None:
+        super().__init__(message)
+        self.nudge = nudge
+
+
+def rounded(lengths: Array | tuple[float, ...] | float) -> Array:
+    """Scaled lengths without their last digits, so that a change of unit cannot change the mesh."""
+    return np.asarray(np.round(lengths, 12) + 0.0)

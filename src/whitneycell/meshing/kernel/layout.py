@@ -1,0 +1,133 @@
+"""Which of the model's surfaces matter, what lies on either side, and which are periodic partners."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+import gmsh
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.meshing.indexing import components
+from whitneycell.meshing.kernel.arcs import Copy, faces_of
+from whitneycell.meshing.kernel.bodies import occ
+from whitneycell.meshing.kernel.job import AttemptError, Job
+from whitneycell.meshing.kernel.partition import Owners
+
+
+@dataclass
+class Surface:
+    """A surface that the mesh must follow."""
+
+    curves: list[int]  # round it and within it
+    rooms: list[int]  # on its sides: one at a face of the cell, else two, which a sheet may have alike
+    regions: tuple[int, int]  # on its sides, across the cell's face if need be
+    sheets: set[int]  # the inclusions that make it a conducting sheet
+    area: float
+    wall: int | None = None  # the axis of the cell's face that it lies in
+    source: int | None = None  # for a surface in a high face: the surface in the low face that it copies
+
+
+@dataclass
+class Room:
+    """Volumes of one region that no surface of the mesh divides."""
+
+    region: int
+    volume: float = 0.0
+    surfaces: list[int] = field(default_factory=list)
+    bounds: list[Array] = field(default_factory=list)  # corners of the boxes round its volumes
+
+
+@dataclass
+class Layout:
+    """The model as the mesher needs it. Surfaces and rooms go by their tags."""
+
+    surfaces: dict[int, Surface]
+    rooms: dict[int, Room]
+    arcs: list[list[Copy]]
+    neighbours: dict[int, list[int]]  # for each curve, the surfaces that meet there
+
+
+def lay_out(owners: Owners, arcs: list[list[Copy]], job: Job) -> Layout:
+    """Survey the partitioned model."""
+    sides = _sides(owners)
+    curves = {tag: _curves(tag) for tag in sides}
+    walls = _walls([tag for tag in sides if len(sides[tag]) == 1], curves, arcs, job)
+    surfaces: dict[int, Surface] = {}
+    hidden = []
+    for tag, volumes in sides.items():
+        across = volumes + sides[walls[tag][2]] if tag in walls else volumes
+        first, second = (owners[3, volume] for volume in across)
+        # A later solid removes the part of a sheet that is inside it, but not a part on its surface.
+        sheets = {owner for owner in owners.get((2, tag), ()) if owner >= max(first & second)}
+        if tag in walls or sheets or max(first) != max(second):
+            surfaces[tag] = Surface(
+                curves[tag], volumes, (max(first), max(second)), sheets, occ.getMass(2, tag)
+            )
+        else:
+            hidden.append(volumes)
+    for tag, (axis, side, partner) in walls.items():
+        surfaces[tag].wall, surfaces[tag].source = axis, partner if side > 0 else None
+        surfaces[tag].sheets |= surfaces[partner].sheets
+
+    tags = [tag for _, tag in gmsh.model.getEntities(3)]
+    room_of = components(max(tags) + 1, *np.array(hidden, int).reshape(-1, 2).T).tolist()
+    rooms = {room_of[tag]: Room(max(owners[3, tag])) for tag in tags}
+    for tag in tags:
+        rooms[room_of[tag]].volume += occ.getMass(3, tag)
+        rooms[room_of[tag]].bounds += list(np.reshape(occ.getBoundingBox(3, tag), (2, 3)))
+    neighbours = defaultdict(list)
+    for tag, surface in surfaces.items():
+        surface.rooms = [room_of[volume] for volume in surface.rooms]
+        for room in set(surface.rooms):
+            rooms[room].surfaces.append(tag)
+        for curve in surface.curves:
+            neighbours[curve].append(tag)
+    return Layout(
+        surfaces, rooms, [family for family in arcs if family[0].arc.curve in neighbours], neighbours
+    )
+
+
+def _sides(owners: Owners) -> dict[int, list[int]]:
+    """For each surface, the volume on each of its sides."""
+    sides = defaultdict(list)
+    for _, volume in gmsh.model.getEntities(3):
+        inner = {tag for dimension, tag in gmsh.model.mesh.getEmbedded(3, volume) if dimension == 2}
+        for tag in inner:
+            sides[tag] += [volume, volume]
+        for tag in set(gmsh.model.getAdjacencies(3, volume)[1].tolist()) - inner:
+            sides[tag].append(volume)
+    lost = any(dimension == 2 and tag not in sides for dimension, tag in owners)
+    if lost or any(len(volumes) > 2 for volumes in sides.values()):
+        raise AttemptError("OpenCASCADE left a surface that does not fit the volumes round it")
+    return dict(sorted(sides.items()))
+
+
+def _curves(surface: int) -> list[int]:
+    inner = [tag for dimension, tag in gmsh.model.mesh.getEmbedded(2, surface) if dimension == 1]
+    return sorted({*gmsh.model.getAdjacencies(2, surface)[1].tolist(), *inner})
+
+
+def _walls(
+    outer: list[int], curves: dict[int, list[int]], arcs: list[list[Copy]], job: Job
+) -> dict[int, tuple[int, int, int]]:
+    """For each outer surface: the axis and the side of its face, and its partner on the other side."""
+    copies = defaultdict(list)
+    for number, family in enumerate(arcs):
+        for copy in family:
+            copies[copy.arc.curve].append((number, copy))
+    alike = defaultdict(list)
+    for tag in outer:
+        outline = [item for curve in curves[tag] for item in copies[curve]]
+        faces = faces_of(np.vstack([copy.arc.points for _, copy in outline]), job)
+        if np.count_nonzero(faces) != 1:
+            raise AttemptError("OpenCASCADE left a gap between two volumes")
+        axis = int(abs(faces).argmax())
+        key = frozenset((number, copy.steps[axis - 1], copy.steps[axis - 2]) for number, copy in outline)
+        alike[axis, key].append((int(faces[axis]), tag))
+    walls = {}
+    for (axis, _), group in alike.items():
+        if sorted(side for side, _ in group) != [-1, 1]:
+            raise AttemptError(f"the cell's two faces across {'xyz'[axis]} are cut differently")
+        (_, low), (_, high) = sorted(group)
+        walls[low], walls[high] = (axis, -1, high), (axis, 1, low)
+    return walls

@@ -1,0 +1,74 @@
+"""Splitting the cell into volumes that share their faces, with opposite faces of the cell alike."""
+
+from collections import defaultdict
+from typing import TypeAlias
+
+import gmsh
+import numpy as np
+
+from whitneycell.meshing.kernel.arcs import Copy, faces_of, families, opposite_steps
+from whitneycell.meshing.kernel.bodies import occ
+from whitneycell.meshing.kernel.drawing import draw_box
+from whitneycell.meshing.kernel.job import AttemptError, Entity, Job
+
+# For each volume and each sheet, the regions that claim it. The host, region 0, claims every volume.
+Owners: TypeAlias = dict[Entity, set[int]]
+
+
+def partition(inclusions: list[list[Entity]], job: Job) -> tuple[Owners, list[list[Copy]]]:
+    """Cut the cell by the pieces of each inclusion. Returns the owners, and the families of arcs."""
+    owners: Owners = {draw_box(job.size): {0}}
+    for region, pieces in enumerate(inclusions, 1):
+        owners |= {piece: {region} for piece in _merged(pieces, job)}
+    marks: list[Entity] = []
+    for _ in range(3):
+        owners = _fragmented(owners, marks)
+        arcs, lone_points = families([tag for _, tag in gmsh.model.getEntities(1)], job)
+        marks = _missing_curves(arcs, job) or [(0, occ.addPoint(*point)) for point in lone_points]
+        if not marks:
+            _check_filled(owners, job)
+            return owners, arcs
+    raise AttemptError("opposite faces of the cell could not be made to match")
+
+
+def _merged(pieces: list[Entity], job: Job) -> list[Entity]:
+    """An inclusion's overlapping pieces fused, which saves elements. Every other attempt does without."""
+    solids, sheets = ([piece for piece in pieces if piece[0] == dimension] for dimension in (3, 2))
+    if len(solids) > 1 and job.attempt % 2 == 0:
+        solids = occ.fuse(solids[:1], solids[1:])[0]
+    return solids + sheets
+
+
+def _fragmented(owners: Owners, marks: list[Entity]) -> Owners:
+    entities = list(owners)
+    if len(entities) + len(marks) > 1:
+        results = occ.fragment(entities, marks)[1]
+        claims: Owners = defaultdict(set)
+        for entity, fragments in zip(entities, results, strict=False):
+            for fragment in fragments:
+                claims[fragment] |= owners[entity]
+        owners = dict(claims)
+    occ.synchronize()
+    return owners
+
+
+def _missing_curves(arcs: list[list[Copy]], job: Job) -> list[Entity]:
+    """Copies of the curves that one face has and its opposite lacks, as where a solid ends at a face."""
+    wanted = {
+        (first.arc.curve, tuple(steps.tolist()))
+        for first, *others in arcs
+        for steps in opposite_steps(faces_of(first.arc.points, job))
+        if not any(np.array_equal(other.steps, steps) for other in others)
+    }
+    copies = []
+    for curve, steps in sorted(wanted):
+        copies += occ.copy([(1, curve)])
+        occ.translate(copies[-1:], *(steps * job.size))
+    return copies
+
+
+def _check_filled(owners: Owners, job: Job) -> None:
+    volumes = gmsh.model.getEntities(3)
+    claimed = all(0 in owners.get(volume, ()) for volume in volumes)
+    if not claimed or abs(sum(occ.getMass(*volume) for volume in volumes) / job.size.prod() - 1) > 0.01:
+        raise AttemptError("OpenCASCADE cut the cell into pieces that do not fill it")

@@ -1,0 +1,111 @@
+"""Meshing again and again, finer where the last mesh showed the need, until it is valid."""
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.geometry.mesh import CellMesh
+from whitneycell.meshing import jacobian, mending
+from whitneycell.meshing.elements import is_conforming
+from whitneycell.meshing.faces import OpenMeshError, paired, place
+from whitneycell.meshing.kernel.corners import add_corner_sources
+from whitneycell.meshing.kernel.curves import add_curve_sources
+from whitneycell.meshing.kernel.demands import Demand, check_cost, circle_size, demands
+from whitneycell.meshing.kernel.extruding import extrude
+from whitneycell.meshing.kernel.field import SizeField
+from whitneycell.meshing.kernel.filling import CrossingError, fill
+from whitneycell.meshing.kernel.gaps import gap_sources
+from whitneycell.meshing.kernel.job import TOLERANCE, AttemptError, Job
+from whitneycell.meshing.kernel.layout import Layout
+from whitneycell.meshing.kernel.skin import Skin, check_closed, mesh_skin, set_options
+
+_GAP_ROUNDS = 6
+_REPAIR_ROUNDS = 5
+_HARMLESS = 1e-4  # the fraction of a region's volume that straightening edges may cost
+
+
+def region_volumes(mesh: CellMesh, job: Job) -> Array:
+    """The meshed volume of each region."""
+    return np.bincount(mesh.regions, jacobian.volumes(mesh.points[mesh.tetrahedra]), len(job.names))
+
+
+def valid_mesh(layout: Layout, job: Job) -> CellMesh:
+    """A periodic mesh of the layout with no inverted element."""
+    set_options(MeshSizeFromPoints=0, MeshSizeExtendFromBoundary=0, LcIntegrationPrecision=1e-2)
+    set_options(RandomSeed=1 + job.attempt)
+    asked, field = demands(layout, job), SizeField(job)
+    check_cost(layout, asked, job)
+    skin = _graded_skin(layout, asked, field, job)
+    for _ in range(_REPAIR_ROUNDS):
+        check_closed(skin, layout)
+        try:
+            mesh = _periodic(
+                fill(skin, layout, field, job) if job.uniform_axis is None else extrude(skin, layout, job)
+            )
+        except CrossingError as error:
+            trouble = error.points
+            if not len(trouble):
+                raise
+        else:
+            mesh = mending.relaxed(mesh)
+            invalid = mending.invalid_elements(mesh)
+            if not len(invalid):
+                return mesh
+            flattened = _periodic(mending.straightened(mesh))
+            before, after = region_volumes(mesh, job), region_volumes(flattened, job)
+            if np.all(abs(after - before) <= _HARMLESS * before) and not len(
+                mending.invalid_elements(flattened)
+            ):
+                return flattened
+            trouble = mesh.points[mesh.tetrahedra[invalid, :4]].mean(axis=1)
+        _refine_near(trouble, skin, field, job)
+        skin = mesh_skin(layout, asked, field, job)
+    raise AttemptError(f"elements near {place(trouble[0], job.scale)} stay inverted")
+
+
+def _graded_skin(layout: Layout, asked: dict[int, Demand], field: SizeField, job: Job) -> Skin:
+    """A first skin shows where the curved surfaces, the sharp edges and the gaps are."""
+    add_curve_sources(layout, asked, field, job)
+    skin = mesh_skin(layout, asked, field, job)
+    add_corner_sources(skin, layout, field, job)
+    _add_surface_sources(skin, asked, field, job)
+    for round_number in range(_GAP_ROUNDS):
+        points, sizes = gap_sources(skin, layout, job)
+        present = field.along(points)
+        if round_number > 0 and np.all(sizes > 0.7 * present):
+            break
+        field.add(points[sizes < present], sizes[sizes < present])
+        skin = mesh_skin(layout, asked, field, job)
+    return skin
+
+
+def _add_surface_sources(skin: Skin, asked: dict[int, Demand], field: SizeField, job: Job) -> None:
+    """Let the size grow gradually away from curved surfaces, and from materials with short waves."""
+    sizes = circle_size(skin.curvatures, job)
+    for tag, demand in asked.items():
+        own = skin.surfaces == tag
+        sizes[own] = np.minimum(
+            demand.tube.length if demand.tube else sizes[own].clip(min=demand.floor), demand.wave
+        )
+    field.add(skin.nodes[:, 3:].mean(axis=1), sizes)
+
+
+def _refine_near(points: Array, skin: Skin, field: SizeField, job: Job) -> None:
+    """Ask for smaller triangles on the curved edges nearest to each point."""
+    bulges = np.linalg.norm(skin.middles - skin.points[skin.edges].mean(axis=2), axis=2).ravel()
+    curved = bulges > 1e-9 if bulges.max() > 1e-9 else bulges >= 0
+    middles, lengths = skin.middles.reshape(-1, 3)[curved], skin.lengths.ravel()[curved]
+    across = np.arange(3) != job.uniform_axis
+    nearest = [
+        np.argmin(np.linalg.norm((middles - point)[:, across], axis=1) - lengths / 2) for point in points
+    ]
+    field.add(middles[nearest], 0.45 * lengths[nearest])
+
+
+def _periodic(mesh: CellMesh) -> CellMesh:
+    try:
+        mesh = paired(mesh, TOLERANCE)
+    except OpenMeshError as error:
+        raise AttemptError(f"the mesh has a hole near {place(error.point, mesh.scale)}") from error
+    if mesh.mismatch or not is_conforming(mesh.points, mesh.tetrahedra).all():
+        raise AttemptError(mesh.mismatch or "some elements overlap")
+    return mesh

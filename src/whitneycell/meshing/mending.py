@@ -1,0 +1,129 @@
+"""Mending curved elements whose Jacobian comes near zero or changes sign."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.geometry.mesh import TETRAHEDRON_EDGES, CellMesh
+from whitneycell.meshing import jacobian
+from whitneycell.meshing.elements import TRIANGLE_EDGES, facets
+from whitneycell.meshing.indexing import find_rows
+
+# The least Jacobian that is accepted, and the one that mending aims at, over the straight element's.
+MARGIN = 0.05
+_AIM = 0.3
+
+
+def invalid_elements(mesh: CellMesh, margin: float = MARGIN) -> Array:
+    """The indices of the elements that need mending."""
+    return np.flatnonzero(~jacobian.is_valid(mesh.points[mesh.tetrahedra], margin))
+
+
+def relaxed(mesh: CellMesh) -> CellMesh:
+    """The mesh with nodes moved round its invalid elements. Every surface keeps its shape."""
+    invalid = invalid_elements(mesh)
+    if not len(invalid):
+        return mesh
+    leaders = _leaders(mesh)
+    freedom = _freedom(mesh, leaders)
+    elements = leaders[mesh.tetrahedra]
+    for rings in (1, 2):
+        moving = np.unique(elements[invalid])
+        if rings == 2:
+            moving = np.unique(elements[np.isin(elements, moving).any(axis=1)])
+        moving = moving[freedom[moving].any(axis=(1, 2))]
+        if len(moving):
+            trial = replace(mesh, points=_optimised(mesh, leaders, moving, freedom[moving]))
+            remaining = invalid_elements(trial)
+            if len(remaining) < len(invalid) and _keeps_orientation(mesh, trial):
+                mesh, invalid = trial, remaining
+        if not len(invalid):
+            break
+    return mesh
+
+
+def straightened(mesh: CellMesh) -> CellMesh:
+    """The mesh with the edges of invalid elements flattened, step by step, until they are valid."""
+    leaders, points = _leaders(mesh), mesh.points.copy()
+    ends = np.tile(np.arange(len(points))[:, None], 2)
+    ends[mesh.tetrahedra[:, 4:]] = mesh.tetrahedra[:, TETRAHEDRON_EDGES]
+    suspects = mesh.tetrahedra
+    for step in range(40):
+        invalid = suspects[~jacobian.is_valid(points[suspects], MARGIN)]
+        if not len(invalid):
+            break
+        moving = np.isin(leaders, leaders[invalid[:, 4:]])
+        straight = points[ends[moving]].mean(axis=1)
+        points[moving] = straight + (0.7 if step < 20 else 0) * (points[moving] - straight)
+        suspects = mesh.tetrahedra[moving[mesh.tetrahedra].any(axis=1)]
+    return replace(mesh, points=points)
+
+
+def _keeps_orientation(before: CellMesh, after: CellMesh) -> bool:
+    old, new = (jacobian.straight_determinants(mesh.points[mesh.tetrahedra]) for mesh in (before, after))
+    return bool(np.all(old * new >= 0))
+
+
+def _leaders(mesh: CellMesh) -> Array:
+    """One node to stand for each set of periodic partners."""
+    wrapped = np.where(mesh.points == mesh.size / 2, -mesh.points, mesh.points) + 0.0
+    _, first, inverse = np.unique(wrapped, axis=0, return_index=True, return_inverse=True)
+    return np.asarray(first[inverse.ravel()])
+
+
+def _freedom(mesh: CellMesh, leaders: Array) -> Array:
+    """(nodes, 3, 3) projectors on the directions in which a node can move without changing any surface."""
+    nodes, numbers = facets(mesh.tetrahedra)
+    regions = np.repeat(mesh.regions, 4)
+    counts = np.bincount(numbers)[numbers]
+    is_sheet = find_rows(mesh.sheets, nodes[:, :3]) >= 0
+    is_surface = is_sheet | (counts == 1) | (np.bincount(numbers, regions)[numbers] != counts * regions)
+    _, first = np.unique(numbers, return_index=True)
+    chosen = first[is_surface[first]]
+    surface, sheet = nodes[chosen], nodes[chosen[is_sheet[chosen]]]
+
+    offsets = mesh.points[surface] - mesh.points[surface[:, :1]]
+    normals = np.cross(offsets[:, 1], offsets[:, 2])
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(1e-300)
+    normal = np.zeros_like(mesh.points)
+    normal[leaders[surface]] = normals[:, None]
+    freedom = np.eye(3) - normal[:, :, None] * normal[:, None, :]
+    bent = abs(np.einsum("fnx,fx->fn", offsets, normals)).max(axis=1) > 1e-10
+    creased = np.linalg.norm(np.cross(normal[leaders[surface]], normals[:, None]), axis=2) > 1e-8
+    rim = np.bincount(sheet[:, 3:].ravel(), minlength=len(normal))[sheet[:, 3:]] == 1
+    for fixed in (surface[bent], surface[creased], sheet[:, 3:][rim], sheet[:, TRIANGLE_EDGES][rim]):
+        freedom[leaders[fixed]] = 0
+    return freedom
+
+
+def _optimised(mesh: CellMesh, leaders: Array, moving: Array, freedom: Array) -> Array:
+    """The points after minimising how far the Bernstein coefficients fall short of the aim."""
+    from scipy.optimize import minimize  # slow to import, and most meshes need no mending
+
+    slots = np.full(len(leaders), len(moving))
+    slots[moving] = np.arange(len(moving))
+    slots = slots[leaders]
+    patch = mesh.tetrahedra[(slots[mesh.tetrahedra] < len(moving)).any(axis=1)]
+    start = mesh.points[patch]
+    straight = jacobian.straight_determinants(start)[:, None]
+    straight = np.where(straight == 0, 1e-30, straight)
+    # Each node moves in steps of the thinnest element round it, which evens out the problem's scales.
+    heights = abs(straight) / np.ptp(start, axis=1).max(axis=1, keepdims=True) ** 2
+    steps = np.full(len(moving) + 1, np.inf)
+    np.minimum.at(steps, slots[patch], heights)
+    freedom = freedom * steps[:-1, None, None]
+
+    def displacements(unknowns: Array) -> Array:
+        return np.vstack([np.einsum("nxy,ny->nx", freedom, unknowns.reshape(-1, 3)), np.zeros(3)])
+
+    def cost(unknowns: Array) -> tuple[float, Array]:
+        nodes = start + displacements(unknowns)[slots[patch]]
+        shortfall = np.minimum(jacobian.coefficients(nodes) / straight - _AIM, 0)
+        gradient = np.zeros((len(moving) + 1, 3))
+        np.add.at(gradient, slots[patch], jacobian.coefficient_gradient(nodes, 4 * shortfall**3 / straight))
+        return float(np.sum(shortfall**4)), np.einsum("nxy,nx->ny", freedom, gradient[:-1]).ravel()
+
+    options = {"maxiter": 150, "ftol": 1e-9}
+    result = minimize(cost, np.zeros(3 * len(moving)), jac=True, method="L-BFGS-B", options=options)
+    return np.asarray(mesh.points + displacements(result.x)[slots])
