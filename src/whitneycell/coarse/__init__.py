@@ -1,0 +1,1 @@
+"""Whitney interpolation, the canonical basis and the fit of η, on plain arrays."""

@@ -1,0 +1,65 @@
+"""Mass and curl–curl matrices, assembled a chunk of elements at a time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+from skfem.assembly.form.coo_data import COOData
+
+from whitneycell.arrays import Array, Sparse
+from whitneycell.fem.space import Space, stacked
+
+_PENDING_ENTRIES = 4_000_000  # element entries held before they are summed into the matrix
+
+
+class MatrixSum:
+    """A sparse matrix summed from element matrices in bounded memory."""
+
+    def __init__(self, count: int) -> None:
+        self._total = sparse.csr_array((count, count))
+        self._pending: list[tuple[Array, Array]] = []
+
+    def add(self, dofs: Array, local: Array) -> None:
+        """Add the matrices `local` (elements, n, n) at `dofs` (elements, n)."""
+        rows, columns = np.broadcast_arrays(dofs[:, :, None], dofs[:, None, :])
+        self._pending.append((np.array([rows.ravel(), columns.ravel()]), local.ravel()))
+        if sum(len(data) for _, data in self._pending) > _PENDING_ENTRIES:
+            self.total()
+
+    def total(self) -> Sparse:
+        if self._pending:
+            indices, data = (np.hstack(part) for part in zip(*self._pending, strict=True))
+            lot = sparse.csr_array(COOData(indices, data, self._total.shape, None).tocsr())
+            self._total = self._total + lot if self._total.nnz else lot
+            self._pending = []
+        return self._total
+
+
+def local_matrices(fields: Array, measure: Array, tensors: Array) -> Array:
+    """∫ (tensor · u) · v on each element, for `fields` (elements, functions, 3, points).
+
+    One matrix product does what scikit-fem's `BilinearForm` does in a Python loop over 45² pairs.
+    """
+    shape = (*fields.shape[:2], -1)
+    tests = (fields * measure[:, None, None]).reshape(shape)
+    scalars = tensors[:, :1, :1]
+    if np.array_equal(tensors, scalars * np.eye(3)):
+        return np.asarray(scalars * (tests @ fields.reshape(shape).swapaxes(1, 2)))
+    return np.asarray(tests @ (tensors[:, None] @ fields).reshape(shape).swapaxes(1, 2))
+
+
+def assemble(space: Space, forms: Sequence[tuple[bool, Array]]) -> list[Sparse]:
+    """One matrix for each (curl, tensors): ∫ (T u) · v, or the same of the curls, with T by region."""
+    sums = [MatrixSum(space.count) for _ in forms]
+    everything = np.arange(len(space.element.orders))
+    functions = {False: everything, True: everything[~space.element.is_gradient]}
+    for elements, basis in space.chunks(space.active):
+        fields = {curl: stacked(basis, curl, functions[curl]) for curl in functions}
+        for (curl, tensors), matrix in zip(forms, sums, strict=True):
+            tensors = tensors[space.regions[elements]]
+            used = tensors.any(axis=(1, 2))
+            if used.any():
+                part = slice(None) if used.all() else used
+                local = local_matrices(fields[curl][part], basis.dx[part], tensors[part])
+                matrix.add(space.element_dofs[elements[part]][:, functions[curl]], local)
+    return [matrix.total() for matrix in sums]

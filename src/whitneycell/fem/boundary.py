@@ -1,0 +1,117 @@
+"""Integrals over the faces and along the edges of the cell, as functionals of the degrees of freedom."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy import sparse
+
+from whitneycell.arrays import Array, Sparse
+from whitneycell.fem.assembly import MatrixSum, local_matrices
+from whitneycell.fem.quadrature import entity_rule
+from whitneycell.fem.space import Space, stacked
+from whitneycell.geometry.mesh import TETRAHEDRON_EDGES, TETRAHEDRON_FACETS
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The basis at the quadrature points of some facets or edges."""
+
+    count: int  # degrees of freedom of the space
+    dofs: Array  # (pieces, functions)
+    regions: Array  # (pieces,)
+    points: Array  # (3, pieces, points)
+    measure: Array  # (pieces, points)
+    values: Array  # (pieces, functions, 3, points)
+    curls: Array
+
+    def functionals(self, weights: Array, curl: bool = False, tensors: Array | None = None) -> Array:
+        """Rows (n, dofs) for ∫ weight · (T u), or the same of curl u; `weights` is (n, 3, pieces, points)."""
+        weights = (weights * self.measure).transpose(2, 0, 1, 3)
+        if tensors is not None:
+            weights = tensors[self.regions].swapaxes(1, 2)[:, None] @ weights
+        fields = self.curls if curl else self.values
+        local = np.einsum("pfcq,pncq->pfn", fields, weights, optimize=True)
+        rows = np.zeros((self.count, weights.shape[1]), local.dtype)
+        np.add.at(rows, self.dofs, local)
+        return rows.T
+
+    def uniform(self, directions: Array) -> Array:
+        """Constant vectors (n, 3) as weights for `functionals`."""
+        return np.multiply.outer(directions, np.ones_like(self.measure))
+
+    def matrix(self, tensors: Array, curl: bool = False) -> Sparse:
+        """∫ (T u) · v, or the same of the curls, with T by region."""
+        total = MatrixSum(self.count)
+        fields = self.curls if curl else self.values
+        total.add(self.dofs, local_matrices(fields, self.measure, tensors[self.regions]))
+        return total.total()
+
+
+def face_samples(space: Space) -> dict[tuple[int, int], Samples]:
+    """The six faces, by (axis, side), without what lies inside solid conductors."""
+    faces = list(product(range(3), (-1, 1)))
+    marks = [space.on_face(*face)[2] for face in faces]
+    # A Whitney function against a basis function is a polynomial of this degree, on curved facets too.
+    return dict(zip(faces, _sample(space, TETRAHEDRON_FACETS, marks, space.order + 5), strict=True))
+
+
+def edge_samples(space: Space) -> list[Samples]:
+    """The 12 edges of the cell. Elements that meet on a piece of an edge share its length."""
+    marks = list(_edge_marks(space))
+    sharing = np.bincount(space.edges[space.active].ravel(), minlength=space.edges.max() + 1)
+    return _sample(space, TETRAHEDRON_EDGES, marks, space.order, 1 / np.maximum(sharing, 1)[space.edges])
+
+
+def circulations(space: Space) -> Sparse:
+    """Rows (12, dofs) of ones that sum the field along each edge of the cell.
+
+    Only the lowest-order functions have a circulation, and every mesh edge runs up its axis.
+    """
+    whitney = space.element_dofs[:, space.element.orders == 1]
+    rows = np.zeros((12, space.count))
+    for row, marks in zip(rows, _edge_marks(space), strict=True):
+        row[whitney[marks]] = 1
+    return sparse.csr_array(rows)
+
+
+def _edge_marks(space: Space) -> Array:
+    """(12, elements, 6): by direction i, then the side along j, then along l."""
+    return np.array(
+        [
+            space.on_face((axis + 1) % 3, first)[1] & space.on_face((axis + 2) % 3, second)[1]
+            for axis, first, second in product(range(3), (-1, 1), (-1, 1))
+        ]
+    )
+
+
+def _sample(
+    space: Space, entities: Array, marks: list[Array], degree: int, shares: Array | None = None
+) -> list[Samples]:
+    """Samples on each set of marked (elements, entities) edges or facets."""
+    anywhere = np.any(marks, axis=0) & space.active[:, None]
+    parts = []
+    for local, vertices in enumerate(entities):
+        elements = np.flatnonzero(anywhere[:, local])
+        points, weights, tangents = entity_rule(vertices, degree)
+        basis = space.basis(elements, points, weights)
+        spans = np.einsum("ijeq,tj->teqi", basis.mapping.DF(), tangents)
+        measure = weights * np.linalg.norm(np.cross(*spans) if len(spans) == 2 else spans[0], axis=-1)
+        if shares is not None:
+            measure = measure * shares[elements, local, None]
+        positions = basis.mapping.F(points, elements).swapaxes(0, 1)
+        fields = stacked(basis, curl=False), stacked(basis, curl=True)
+        parts.append((elements, np.full(len(elements), local), positions, measure, *fields))
+    elements, which, positions, measure, values, curls = map(np.concatenate, zip(*parts, strict=True))
+    return [
+        Samples(
+            space.count,
+            space.element_dofs[elements[chosen]],
+            space.regions[elements[chosen]],
+            positions[chosen].swapaxes(0, 1),
+            measure[chosen],
+            values[chosen],
+            curls[chosen],
+        )
+        for chosen in (mark[elements, which] for mark in marks)
+    ]

@@ -1,0 +1,118 @@
+"""Hierarchical Nédélec elements of the first kind on tetrahedra.
+
+Each order adds functions to the one below, and each added function is either an explicit gradient
+or a polynomial times a Whitney edge function. Every tetrahedron must list its vertices in ascending
+order: neighbours then agree on each edge and facet, and no signs or permutations are needed.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from skfem import DiscreteField
+from skfem.element import ElementHcurl
+from skfem.refdom import RefTet
+
+from whitneycell.arrays import Array
+from whitneycell.fem.quadrature import REFERENCE_VERTICES
+
+# Barycentric coordinates as affine functions: the constant, then the gradient.
+_BARYCENTRIC = np.array([[1.0, -1, -1, -1], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])
+
+
+def _product(factors: Sequence[Array], points: Array) -> tuple[Array, Array]:
+    """The value and the gradient of a product of affine functions."""
+    value, gradient = np.ones(points.shape[1:]), np.zeros(points.shape)
+    for factor in factors:
+        factor_value = factor[0] + np.tensordot(factor[1:], points, 1)
+        gradient = gradient * factor_value + np.multiply.outer(factor[1:], value)
+        value = value * factor_value
+    return value, gradient
+
+
+@dataclass(frozen=True)
+class _Function:
+    """The product of `factors` times the Whitney function of `edge`, or its gradient if there is none."""
+
+    order: int
+    entity: Sequence[int]
+    factors: Sequence[Array]
+    edge: tuple[int, int] | None = None
+
+    def __call__(self, points: Array) -> tuple[Array, Array]:
+        weight, gradient = _product(self.factors, points)
+        if self.edge is None:
+            return gradient, np.zeros_like(gradient)
+        start, end = (_product([_BARYCENTRIC[vertex]], points) for vertex in self.edge)
+        whitney = start[0] * end[1] - end[0] * start[1]
+        curl = np.cross(gradient, whitney, axis=0) + 2 * weight * np.cross(start[1], end[1], axis=0)
+        return weight * whitney, curl
+
+
+def _all_functions() -> list[_Function]:
+    """The 45 functions of order 3, in scikit-fem's order: by edge, by facet, then the interior."""
+    x = _BARYCENTRIC
+    functions = []
+    for edge in RefTet.edges:
+        a, b = edge
+        functions += [
+            _Function(1, edge, [], (a, b)),
+            _Function(2, edge, [x[a], x[b]]),
+            _Function(3, edge, [x[a], x[b], x[b] - x[a]]),
+        ]
+    for facet in RefTet.facets:
+        a, b, c = facet
+        functions += [
+            _Function(2, facet, [x[c]], (a, b)),
+            _Function(2, facet, [x[a]], (b, c)),
+            _Function(3, facet, [x[a], x[b], x[c]]),
+            _Function(3, facet, [x[c], x[c] - x[a] - x[b]], (a, b)),
+            _Function(3, facet, [x[a], x[a] - x[b] - x[c]], (b, c)),
+            _Function(3, facet, [x[b], x[b] - x[c] - x[a]], (c, a)),
+        ]
+    for b, c, d in ((1, 2, 3), (2, 1, 3), (3, 1, 2)):
+        functions.append(_Function(3, range(4), [x[c], x[d]], (0, b)))
+    return functions
+
+
+class ElementTetNedelec(ElementHcurl):  # type: ignore[misc]
+    """The element of order 1, 2 or 3, with 6, 20 or 45 functions."""
+
+    refdom = RefTet
+
+    def __init__(self, order: int) -> None:
+        self.maxdeg = order
+        self.edge_dofs = order
+        self.facet_dofs = order * (order - 1)
+        self.interior_dofs = order * (order - 1) * (order - 2) // 2
+        self.dofnames = ["u^t"] * (self.edge_dofs + self.facet_dofs + self.interior_dofs)
+        self._functions = [function for function in _all_functions() if function.order <= order]
+        self.doflocs = np.array([REFERENCE_VERTICES[list(f.entity)].mean(0) for f in self._functions])
+        self.orders = np.array([function.order for function in self._functions])
+        self.is_gradient = np.array([function.edge is None for function in self._functions])
+        self._tables: dict[bytes, tuple[Array, Array]] = {}
+
+    def tabulate(self, points: Array) -> tuple[Array, Array]:
+        """Values and curls of all functions at reference points (3, ...), each (functions, 3, ...)."""
+        values, curls = zip(*(function(points) for function in self._functions), strict=True)
+        return np.array(values), np.array(curls)
+
+    def lbasis(self, X: Array, i: int) -> tuple[Array, Array]:
+        if X.ndim > 2:
+            return self._functions[i](X)
+        # Every chunk of elements asks for the same quadrature points.
+        key = X.tobytes()
+        if key not in self._tables:
+            self._tables[key] = self.tabulate(X)
+        values, curls = self._tables[key]
+        return values[i], curls[i]
+
+    def gbasis(self, mapping: Any, X: Array, i: int, tind: Array | None = None) -> tuple[Any]:
+        value, curl = self.lbasis(X, i)
+        inverse, forward = mapping.invDF(X, tind), mapping.DF(X, tind)
+        mapped = np.einsum("ij...,i...->j...", inverse, value)
+        if self.is_gradient[i]:
+            return (DiscreteField(value=mapped, curl=np.zeros_like(mapped)),)
+        mapped_curl = np.einsum("ij...,j...->i...", forward, curl) / mapping.detDF(X, tind)
+        return (DiscreteField(value=mapped, curl=mapped_curl),)

@@ -1,0 +1,35 @@
+"""Refusing, in advance, work that the machine's memory cannot hold."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from whitneycell.errors import InputError
+
+SMALLER_PROBLEM = (
+    'Try accuracy="draft", order=2 or a larger mesh_size; leave out the shortest wavelengths; '
+    "make good conductors wc.PEC; or make the cell thin along an axis along which nothing changes."
+)
+
+
+def available_bytes() -> int:
+    """The free memory, or less under a container's or the shell's limit."""
+    limits = [psutil.virtual_memory().available]
+    process = psutil.Process()
+    with suppress(OSError, ValueError):  # no such file, or it says "max"
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()) - process.memory_info().rss)
+    if hasattr(psutil, "RLIMIT_AS"):
+        soft, _ = process.rlimit(psutil.RLIMIT_AS)
+        if soft != psutil.RLIM_INFINITY:
+            limits.append(soft - process.memory_info().vms)
+    return int(max(min(limits), 0))
+
+
+def require_memory(needed: float, task: str) -> None:
+    available = available_bytes()
+    if needed > available:
+        raise InputError(
+            f"{task} needs about {needed / 1e9:.2g} GB of memory, and {available / 1e9:.2g} GB is free. "
+            + SMALLER_PROBLEM
+        )

@@ -1,0 +1,116 @@
+"""Sparse direct solvers behind one small interface, with every solution's residual checked."""
+
+import os
+from collections.abc import Callable
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from whitneycell.arrays import Array, Sparse
+from whitneycell.errors import InputError
+from whitneycell.fem.memory import require_memory
+
+_GOOD_RESIDUAL = 1e-13  # backward error, with a unit diagonal
+_WORST_RESIDUAL = 1e-9
+_REFINEMENTS = 3
+
+Solve = Callable[[Array], Array]
+
+
+class Solver:
+    """Factorises matrices of one pattern, and orders them only once."""
+
+    def __init__(self, name: str, symmetric: bool) -> None:
+        self.symmetric = symmetric
+        self._may_fall_back = name == "auto"
+        self.name = name if name != "auto" else "mkl" if find_spec("pymklpardiso") else "rslab"
+        self._analysis: Any = None
+        self._pattern: tuple[Array, Array] | None = None
+
+    def factorise(self, matrix: Sparse) -> Solve:
+        """A function that solves for a block of right-hand sides. Scale the diagonal to order one first."""
+        matrix = sparse.csr_array(matrix)
+        matrix.sort_indices()
+        backend: Solve | None = None
+
+        def solve(loads: Array) -> Array:
+            nonlocal backend
+            if np.iscomplexobj(loads) and not np.iscomplexobj(matrix):
+                return solve(np.ascontiguousarray(loads).view(float)).view(complex)
+            while True:
+                try:
+                    backend = backend or getattr(self, f"_{self.name}")(matrix)
+                    return _refined(matrix, backend, np.ascontiguousarray(loads, matrix.dtype))
+                except (ImportError, RuntimeError) as failure:
+                    backend = None
+                    self._fall_back(failure)
+
+        return solve
+
+    def _fall_back(self, failure: Exception) -> None:
+        if self._may_fall_back and self.name != "superlu":
+            self.name = "rslab" if self.name == "mkl" else "superlu"
+        elif isinstance(failure, ImportError):
+            extra = ' Install it with the extra "mkl".' if self.name == "mkl" else ""
+            raise InputError(f"solver={self.name!r} cannot be loaded: {failure}.{extra}") from failure
+        else:
+            raise InputError(
+                f"The cell's equations cannot be solved ({failure}). A wavelength may lie exactly on a "
+                "resonance without loss: move it slightly, or give the materials some loss."
+            ) from failure
+
+    def _rslab(self, matrix: Sparse) -> Solve:
+        import rslab
+
+        # The rows of a symmetric matrix are its columns, which saves a conversion.
+        columns = matrix.T if self.symmetric else matrix.tocsc()
+        pattern = (matrix.indptr, matrix.indices)
+        if self._pattern is None or not all(map(np.array_equal, pattern, self._pattern)):
+            limit = os.environ.get("OMP_NUM_THREADS", "")
+            threads = int(limit) if limit.isdigit() else None
+            self._analysis = rslab.analyze(columns, path="ldlt" if self.symmetric else "lu", threads=threads)
+            self._pattern = pattern
+        _require(self._analysis.memory_plan(matrix.dtype.name, nrhs=36)["peak_bytes"], matrix)
+        return self._analysis.factor(columns).solve_many  # type: ignore[no-any-return]
+
+    def _mkl(self, matrix: Sparse) -> Solve:
+        import pymklpardiso
+
+        _require(_typical_factor_bytes(matrix) * (1 if self.symmetric else 2), matrix)
+        real_kind, complex_kind = (-2, 6) if self.symmetric else (11, 13)
+        stored = sparse.triu(matrix, format="csr") if self.symmetric else matrix
+        factor = pymklpardiso.PardisoSolver(stored, complex_kind if np.iscomplexobj(matrix) else real_kind)
+        return lambda loads: np.ascontiguousarray(factor.solve(loads))
+
+    def _superlu(self, matrix: Sparse) -> Solve:
+        from scipy.sparse.linalg import splu
+
+        _require(4 * _typical_factor_bytes(matrix), matrix)
+        # Ten times faster than the defaults, whose pivoting ruins the symmetric ordering.
+        factor = splu(
+            matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=1e-4, options={"SymmetricMode": True}
+        )
+        return lambda loads: np.ascontiguousarray(factor.solve(loads))
+
+
+def _typical_factor_bytes(matrix: Sparse) -> float:
+    """The size of L for a periodic cube under nested dissection, fitted to rslab's exact plans."""
+    return float(25 * matrix.shape[0] ** (4 / 3) * matrix.dtype.itemsize)
+
+
+def _require(needed: float, matrix: Sparse) -> None:
+    require_memory(needed, f"Factorising {matrix.shape[0]:,} unknowns")
+
+
+def _refined(matrix: Sparse, solve: Solve, loads: Array) -> Array:
+    solution = solve(loads)
+    for step in range(_REFINEMENTS + 1):
+        residual = loads - matrix @ solution
+        size = np.linalg.norm(solution, axis=0) + np.linalg.norm(loads, axis=0)
+        error = np.max(np.linalg.norm(residual, axis=0) / np.maximum(size, np.finfo(float).tiny))
+        if error <= (_GOOD_RESIDUAL if step < _REFINEMENTS else _WORST_RESIDUAL):
+            return solution
+        solution = solution + solve(residual)
+    raise RuntimeError(f"the residual stays at {error:.1e}")

@@ -1,0 +1,71 @@
+"""The paper's modes: tangential h, or e, *equals* a Whitney function on the cell's boundary.
+
+Each is solved for the other field. The data is then a load, and the circulations that remain to be
+found are unknowns of the problem, not derivatives. Mode n has canonical component n equal to 1.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from whitneycell.arrays import Array
+from whitneycell.coarse import canonical
+from whitneycell.coarse.canonical import DIFFERENCES
+from whitneycell.fem.boundary import circulations
+from whitneycell.modes.family import DrivenFamily, Family, ModeSet, Report, Solution
+from whitneycell.modes.problem import Problem
+from whitneycell.modes.system import Part, System
+
+_OUTPUT_DIFFERENCES = np.append(DIFFERENCES, [2, 2, 2])
+
+
+class BoundaryValueModes(DrivenFamily):
+    """Magnetic modes from a problem for e; electric modes from one for h."""
+
+    def __init__(self, problem: Problem, solver: str, fast: bool) -> None:
+        expand = problem.unknowns.expand
+        sums = (
+            sparse.csr_array(canonical.circulation_sums()) @ circulations(problem.space) @ expand
+        ).toarray()
+        outputs = sums / canonical.circulation_divisors(problem.size)[:, None]
+        parts = [
+            Part(term.weights, matrix) for term, matrix in zip(problem.terms, problem.matrices, strict=True)
+        ]
+        parts.append(Part(np.ones_like(problem.k), None, (problem.surface_pairings @ expand).T, outputs))
+        system = System(parts, problem.k, problem.unknowns.orders, problem.symmetric, solver, slice(None))
+        super().__init__(problem, system, fast)
+
+    def _coarse(self, outputs: Array, k: Array) -> ModeSet:
+        found = outputs * self._amplitudes(k)[:, None] / np.power.outer(k, _OUTPUT_DIFFERENCES)[..., None]
+        given = canonical.with_twist_steps(np.broadcast_to(np.eye(12), (len(k), 12, 12)))
+        return ModeSet(
+            *(canonical.stokes(given, found) if self.problem.for_h else canonical.stokes(found, given))
+        )
+
+    def _coefficients(self, free: Array, k: Array) -> Array:
+        return np.asarray(free * self._amplitudes(k))
+
+    def _amplitudes(self, k: Array) -> Array:
+        return np.asarray((1j if self.problem.for_h else -1j) * np.power.outer(k, 1 + DIFFERENCES))
+
+
+class BothModes(Family):
+    """The 12 electric modes, then the 12 magnetic ones."""
+
+    def __init__(self, electric: Family, magnetic: Family) -> None:
+        self._families = (electric, magnetic)
+        self.problems = electric.problems + magnetic.problems
+
+    def modes(self, order: int, report: Report, rough: bool = False) -> ModeSet:
+        electric, magnetic = self._families
+        return _joined(
+            electric.modes(order, lambda done: report(done / 2), rough),
+            magnetic.modes(order, lambda done: report((1 + done) / 2), rough),
+        )
+
+    def fields(self, index: int, order: int) -> tuple[ModeSet, list[Solution]]:
+        (first, electric), (second, magnetic) = (family.fields(index, order) for family in self._families)
+        return _joined(first, second), electric + magnetic
+
+
+def _joined(first: ModeSet, second: ModeSet) -> ModeSet:
+    return ModeSet(np.dstack([first.inputs, second.inputs]), np.dstack([first.fluxes, second.fluxes]))

@@ -1,0 +1,55 @@
+"""From the name of a mode family to the family."""
+
+import numpy as np
+
+from whitneycell.errors import InputError
+from whitneycell.geometry.mesh import CellMesh
+from whitneycell.materials.filling import Filling
+from whitneycell.modes.bloch import BlochModes
+from whitneycell.modes.boundary_value import BothModes, BoundaryValueModes
+from whitneycell.modes.family import Family
+from whitneycell.modes.periodic import PeriodicModes
+from whitneycell.modes.problem import Problem
+from whitneycell.settings import Settings
+
+
+def build_family(mesh: CellMesh, filling: Filling, settings: Settings, order: int) -> Family:
+    """Assemble the family that `settings` names, at element order `order`."""
+    name, fast = settings.modes, settings.sweep == "auto"
+    if name != "bloch":
+        _refuse_conductors_on_faces(mesh, filling, name)
+    if name in ("periodic", "bloch"):
+        require_periodic(mesh, f"modes={name!r}")
+        problem = Problem(mesh, filling, order, periodic_axes=range(3))
+        return (
+            BlochModes(problem, settings.solver)
+            if name == "bloch"
+            else PeriodicModes(problem, settings.solver, fast)
+        )
+
+    def boundary_values(electric: bool) -> Family:
+        return BoundaryValueModes(Problem(mesh, filling, order, (), for_h=electric), settings.solver, fast)
+
+    if name == "both":
+        return BothModes(boundary_values(electric=True), boundary_values(electric=False))
+    return boundary_values(electric=name == "electric")
+
+
+def require_periodic(mesh: CellMesh, user: str) -> None:
+    if mesh.mismatch:
+        raise InputError(
+            f"{user} needs a periodic mesh, but {mesh.mismatch.rstrip('.')}. Mesh opposite faces alike; "
+            'only modes="electric", "magnetic" and "both" do without.'
+        )
+
+
+def _refuse_conductors_on_faces(mesh: CellMesh, filling: Filling, name: str) -> None:
+    nodes = np.union1d(mesh.tetrahedra[filling.conducting[mesh.regions]], mesh.sheets)
+    touched = (np.abs(mesh.points[nodes]) == mesh.size / 2).any(axis=0)
+    if touched.any():
+        axes = " and ".join(np.array(list("xyz"))[touched])
+        raise InputError(
+            f"A perfect conductor touches the cell's {axes} faces, where modes={name!r} prescribes a field "
+            'that the conductor forbids. Use modes="bloch", or move a conductor that is not endless clear '
+            "of the faces."
+        )

@@ -1,0 +1,77 @@
+"""What every mode family provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.modes.problem import Problem
+from whitneycell.modes.sweep import RESIDUAL_TOLERANCE, sweep
+from whitneycell.modes.system import System
+
+Report = Callable[[float], None]
+
+
+@dataclass(frozen=True)
+class ModeSet:
+    """The coarse data of a family's modes. The first axis runs over the wavelengths."""
+
+    inputs: Array  # (wavelengths, 24, modes), Ψ^EH
+    fluxes: Array  # (wavelengths, 12, modes), Ψ^DB
+    face_response: Array | None = None  # (wavelengths, 3, 4, 4), Z along each axis
+    doubts: tuple[tuple[int, str], ...] = ()  # a wavelength's index, and what is wrong there
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The fields of some modes: e, or h if the problem is for h."""
+
+    problem: Problem
+    coefficients: Array  # (dofs, modes)
+
+
+class Family(ABC):
+    """The modes of one meshed cell, at any element order up to the one that was assembled."""
+
+    problems: list[Problem]
+
+    @abstractmethod
+    def modes(self, order: int, report: Report, rough: bool = False) -> ModeSet:
+        """All wavelengths. `rough` allows a looser sweep, good enough to estimate an error."""
+
+    @abstractmethod
+    def fields(self, index: int, order: int) -> tuple[ModeSet, list[Solution]]:
+        """One wavelength, with the fields of its modes in their order."""
+
+
+class DrivenFamily(Family):
+    """A family whose modes solve one linear system with fixed loads."""
+
+    def __init__(self, problem: Problem, system: System, fast: bool) -> None:
+        self.problems, self.problem, self.system, self._fast = [problem], problem, system, fast
+
+    def modes(self, order: int, report: Report, rough: bool = False) -> ModeSet:
+        tolerance = RESIDUAL_TOLERANCE * (30 if rough else 1)
+        return self._coarse(sweep(self.system.up_to(order), self._fast, report, tolerance), self.system.k)
+
+    def fields(self, index: int, order: int) -> tuple[ModeSet, list[Solution]]:
+        return self.fields_from(self.system.up_to(order).solve(index), index, order)
+
+    def fields_from(
+        self, solved: tuple[Array, Array], index: int, order: int
+    ) -> tuple[ModeSet, list[Solution]]:
+        """The same from the system's solutions and outputs."""
+        unknowns, outputs = solved
+        free = self.problem.unknowns.expand[:, np.flatnonzero(self.system.orders <= order)] @ unknowns
+        k = self.system.k[[index]]
+        return self._coarse(outputs[None], k), [Solution(self.problem, self._coefficients(free, k))]
+
+    @abstractmethod
+    def _coarse(self, outputs: Array, k: Array) -> ModeSet:
+        """The modes' coarse data, from the system's outputs."""
+
+    @abstractmethod
+    def _coefficients(self, free: Array, k: Array) -> Array:
+        """The modes' fields, from the system's solutions as degrees of freedom."""

@@ -1,0 +1,68 @@
+"""The microscopic fields e, h, d and b of a combination of modes, in the mesh's scaled lengths."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.fem.evaluation import evaluate, locate, placed
+from whitneycell.fem.quadrature import simplex_rule
+from whitneycell.fem.space import Space
+from whitneycell.modes.family import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Microscopic:
+    solutions: Sequence[Solution]
+    index: int  # of the wavelength
+
+    @property
+    def space(self) -> Space:
+        """One of the solutions' spaces. All have the same elements."""
+        return self.solutions[0].problem.space
+
+    def in_elements(self, weights: Array, elements: Array, reference: Array) -> dict[str, Array]:
+        """Each field as (elements, points, 3), at reference points (3, 1 or elements, points)."""
+        problem = self.solutions[0].problem
+        epsilon, mu = (tensors.swapaxes(1, 2) for tensors in problem.filling.at(self.index))
+        regions, ik = self.space.regions[elements], 1j * problem.k[self.index]
+        e, h = np.zeros((2, len(elements), reference.shape[2], 3), complex)
+        ends = np.cumsum([solution.coefficients.shape[1] for solution in self.solutions])
+        for solution, share in zip(self.solutions, np.split(weights, ends[:-1]), strict=True):
+            value, curl = evaluate(solution.problem.space, solution.coefficients @ share, elements, reference)
+            if solution.problem.for_h:
+                e, h = e - curl @ np.linalg.inv(epsilon)[regions] / ik, h + value
+            else:
+                e, h = e + value, h + curl @ np.linalg.inv(mu)[regions] / ik
+        return {"e": e, "h": h, "d": e @ epsilon[regions], "b": h @ mu[regions]}
+
+    def at(self, weights: Array, points: Array) -> dict[str, Array]:
+        """Each field as (n, 3), at points (n, 3)."""
+        return {name: f[:, 0] for name, f in self.in_elements(weights, *locate(self.space, points)).items()}
+
+    def positions(self, reference: Array) -> Array:
+        """Where the reference points (3, points) lie in every element: (elements, points, 3)."""
+        return placed(self.space.nodes, reference[:, None])[0]
+
+    def face_fluxes(self) -> Array:
+        """(12, modes): the fluxes of d, then of b, through the six faces, integrated directly."""
+        fluxes = []
+        for solution in self.solutions:
+            problem = solution.problem
+            heavy = problem.filling.at(self.index)[problem.for_h]
+            ik = (-1j if problem.for_h else 1j) * problem.k[self.index]
+            normals = [(face, face.uniform(np.eye(3)[[axis]])) for (axis, _), face in problem.faces.items()]
+            own = np.vstack([face.functionals(normal, tensors=heavy) for face, normal in normals])
+            other = np.vstack([face.functionals(normal, curl=True) for face, normal in normals]) / ik
+            fluxes.append(np.vstack([other, own] if problem.for_h else [own, other]) @ solution.coefficients)
+        return np.hstack(fluxes)
+
+    def energy_of_difference(self, weights: Array, other: "Microscopic", other_weights: Array) -> Array:
+        """On each element, ∫ |δe| |δd| + |δh| |δb| between two solutions on one mesh."""
+        points, quadrature = simplex_rule(3, 2 * self.space.order - 1)
+        where = np.arange(len(self.space.nodes)), points[:, None]
+        first, second = self.in_elements(weights, *where), other.in_elements(other_weights, *where)
+        size = {name: np.linalg.norm(first[name] - second[name], axis=2) for name in first}
+        volumes = np.abs(np.linalg.det(placed(self.space.nodes, points[:, None])[1]))
+        return np.asarray((volumes * (size["e"] * size["d"] + size["h"] * size["b"])) @ quadrature)

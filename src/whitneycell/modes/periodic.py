@@ -1,0 +1,100 @@
+"""Periodic modes: the *jump* of tangential e or h between opposite faces is a Whitney function's.
+
+Mode n has canonical component 6 + n equal to 1 and the others zero, apart from the six means.
+"""
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.coarse import canonical
+from whitneycell.coarse.canonical import DIFFERENCES, LAST, MEAN, NEXT
+from whitneycell.coarse.whitney import canonical_functions
+from whitneycell.fem.boundary import circulations
+from whitneycell.fem.interpolation import interpolate
+from whitneycell.modes.family import DrivenFamily, ModeSet
+from whitneycell.modes.problem import Problem, Term
+from whitneycell.modes.system import Part, System
+
+# The system's loads are nine jumps of e, then nine of h: shear, twist and curl, each without its k.
+_LOAD_OF_MODE = np.arange(18).reshape(2, 3, 3).swapaxes(0, 1).ravel()
+_SHEAR, _CURL = np.eye(9)[:3], np.eye(9)[6:]
+# Its outputs: the mean of e on the edges; moments of d on the faces; each jump paired with e, and with h.
+_EDGE_E, _MOMENT, _WITH_E, _WITH_H = slice(0, 3), slice(3, 6), slice(6, 15), slice(15, 24)
+
+
+def _edge_mean_rows(problem: Problem) -> Array:
+    """Rows (3, dofs) for the mean of the field over the four edges along each axis."""
+    sums = canonical.circulation_sums()[MEAN] @ circulations(problem.space)
+    return np.asarray(sums / canonical.circulation_divisors(problem.size)[MEAN, None])
+
+
+class PeriodicModes(DrivenFamily):
+    def __init__(self, problem: Problem, solver: str, fast: bool) -> None:
+        # Any field with the right jump that vanishes on conductors will do as a lift.
+        self.lifts = interpolate(problem.space, lambda points: canonical_functions(points)[3:])
+        self.lifts[~problem.unknowns.is_free] = 0
+
+        expand = problem.unknowns.expand
+        pairings = problem.surface_pairings[3:] @ expand
+        outputs = np.zeros((24, expand.shape[1]))
+        outputs[_EDGE_E], outputs[_WITH_E] = _edge_mean_rows(problem) @ expand, pairings
+        parts = [Part(np.ones_like(problem.k), None, np.pad(pairings.T, ((0, 0), (9, 0))), outputs)]
+        for term, matrix in zip(problem.terms, problem.matrices, strict=True):
+            rows = np.zeros((24, problem.space.count), matrix.dtype)
+            rows[_WITH_H] = self.lifts.T @ term.matrix
+            if not term.curl:
+                rows[_MOMENT] = _flux_moments(problem, term)
+            loads = -problem.expansion(term).T @ (term.matrix @ self.lifts)
+            no_h_jump = ((0, 0), (0, 9))
+            direct = np.pad(rows @ self.lifts, no_h_jump)
+            parts.append(
+                Part(term.weights, matrix, np.pad(loads, no_h_jump), rows @ problem.expansion(term), direct)
+            )
+        system = System(parts, problem.k, problem.unknowns.orders, problem.symmetric, solver, slice(0, 6))
+        super().__init__(problem, system, fast)
+
+    def _coarse(self, outputs: Array, k: Array) -> ModeSet:
+        size, ik = self.problem.size, 1j * k[:, None, None]
+        outputs = np.concatenate([outputs[..., :9], -ik * outputs[..., 9:]], axis=2)
+        with_e, with_h = outputs[:, _WITH_E] / size.prod(), outputs[:, _WITH_H] / (ik * size.prod())
+        # By Ampère's law, h on the edges is its mean on the faces plus a moment of d. Unlike the curl
+        # of e on an edge, that converges at the full rate whatever the permeability does.
+        edge_h = _CURL @ with_h + outputs[:, _MOMENT] / ik
+
+        jumps = np.broadcast_to(np.eye(18)[:, _LOAD_OF_MODE], (len(k), 18, 18))
+        e, h = (
+            canonical.with_twist_steps(np.concatenate([_as_modes(means, k), jump], axis=1))
+            for means, jump in ((outputs[:, _EDGE_E], jumps[:, :9]), (edge_h, jumps[:, 9:]))
+        )
+        response = [_face_response(with_e, with_h, axis) / size[axis] for axis in range(3)]
+        return ModeSet(*canonical.stokes(e, h), np.stack(response, axis=1))
+
+    def _coefficients(self, free: Array, k: Array) -> Array:
+        return np.asarray(_as_modes(np.hstack([free[:, :9] + self.lifts, -1j * k * free[:, 9:]])[None], k)[0])
+
+
+def _as_modes(by_load: Array, k: Array) -> Array:
+    return np.asarray((by_load * np.power.outer(k, np.tile(DIFFERENCES[3:], 2))[:, None])[..., _LOAD_OF_MODE])
+
+
+def _flux_moments(problem: Problem, term: Term) -> Array:
+    """Rows (3, dofs): half the mean of x_j d_l on the l faces, less half that of x_l d_j on the j faces."""
+    rows = np.zeros((3, problem.space.count), term.tensors.dtype)
+    for (axis, _), face in problem.faces.items():
+        normal_part = canonical_functions(face.points)[canonical.CURL] * np.eye(3)[axis, :, None, None]
+        area = problem.size.prod() / problem.size[axis]
+        rows += face.functionals(normal_part, tensors=term.tensors) / (2 * area)
+    return rows
+
+
+def _face_response(with_e: Array, with_h: Array, axis: int) -> Array:
+    """The face means of (e_j, e_l, h_j, h_l) for the jumps of ê_j x and ê_l x, with x along `axis`.
+
+    They are the loads paired with the solutions, so reciprocity and passivity hold exactly.
+    """
+    j, l = NEXT[axis], LAST[axis]
+    uniform = np.array([_SHEAR[l] + _CURL[l], _SHEAR[j] - _CURL[j]])
+    means = np.array([-uniform[1], uniform[0]])
+    return np.asarray(
+        np.concatenate([means @ with_e, means @ with_h], axis=1) @ np.kron(np.eye(2), uniform.T)
+    )

@@ -1,0 +1,25 @@
+"""Plane waves on a meshed slab whose ends, deep in vacuum, absorb what leaves."""
+
+import numpy as np
+
+from whitneycell.coarse.canonical import LAST, NEXT
+from whitneycell.modes.problem import Problem
+from whitneycell.modes.system import Part, System
+
+
+def scattering_system(problem: Problem, axis: int, solver: str) -> System:
+    """Loads are unit waves along j and l that enter at the minus end, then at the plus end.
+
+    Outputs are the mean tangential e on the ends, in the same order. The condition h × n = e − 2 e_in
+    is exact for the plane wave; all else must have decayed on the way to the ends.
+    """
+    across = [NEXT[axis], LAST[axis]]
+    expand, ik = problem.unknowns.expand, 1j * problem.k
+    ends = [problem.faces[axis, side] for side in (-1, 1)]
+    tangential = np.broadcast_to(np.diag(np.arange(3) != axis), (len(problem.filling.conducting), 3, 3))
+    absorber = expand.T.tocsr() @ (ends[0].matrix(tangential) + ends[1].matrix(tangential)) @ expand
+    integrals = np.vstack([end.functionals(end.uniform(np.eye(3)[across])) for end in ends]) @ expand
+    parts = [Part(term.weights, matrix) for term, matrix in zip(problem.terms, problem.matrices, strict=True)]
+    parts.append(Part(-ik, absorber, 2 * integrals.T))
+    parts.append(Part(np.ones_like(problem.k), outputs=integrals / problem.size[across].prod()))
+    return System(parts, problem.k, problem.unknowns.orders, problem.symmetric, solver, slice(0))

@@ -1,0 +1,205 @@
+"""The result of a homogenization."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.coarse import canonical
+from whitneycell.coarse.excitation import Mode, mode_weights
+from whitneycell.coarse.fit import unit_combinations
+from whitneycell.coarse.whitney import CoarseFields
+from whitneycell.errors import InputError
+from whitneycell.geometry.cell import Cell
+from whitneycell.limits import MAX_SLAB_LAYERS
+from whitneycell.results.diagnostics import Diagnostics, MeshReport, SingularValues, diagnose, singular_values
+from whitneycell.settings import Settings, axis_number, check_choice, check_index, check_whole
+from whitneycell.units import SPEED_OF_LIGHT, metres
+from whitneycell.waves.bands import bloch_waves
+from whitneycell.waves.medium import Continuum, medium_of, response_of, waves_of
+from whitneycell.waves.slab import Slab, cascade
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Effective parameters of one cell. Made by `homogenize` and `load`.
+
+    Shapes are given for one wavelength; a sweep adds a leading axis, in the order asked for.
+    η holds *lattice* parameters, which relate fields on the cell's boundary. For the parameters of
+    an equivalent homogeneous medium, see `continuum`.
+    """
+
+    cell: Cell
+    wavelength: Array  # in vacuum, in the cell's unit
+    settings: Settings
+    eta: Array  # (12, 24)
+    psi_eh: Array  # (24, modes), the modes' canonical components of E and H
+    psi_db: Array  # (12, modes), those of D and B
+    face_response: Array | None  # (3, 4, 4), along each axis; None for the boundary-value families
+    error_estimate: Array  # discretisation error of η[:6, :6], relative to its largest entry
+    mesh: MeshReport
+    warnings: tuple[str, ...]
+    version: str  # of the package that computed it
+    _waves: dict[int, tuple[Array, Array]] = field(default_factory=dict, init=False)
+
+    @property
+    def epsilon(self) -> Array:
+        """(3, 3), in D = εE + ξH."""
+        return self.eta[..., 0:3, 0:3]
+
+    @property
+    def xi(self) -> Array:
+        """(3, 3), in D = εE + ξH."""
+        return self.eta[..., 0:3, 3:6]
+
+    @property
+    def zeta(self) -> Array:
+        """(3, 3), in B = ζE + μH."""
+        return self.eta[..., 3:6, 0:3]
+
+    @property
+    def mu(self) -> Array:
+        """(3, 3), in B = ζE + μH."""
+        return self.eta[..., 3:6, 3:6]
+
+    @property
+    def dispersion(self) -> Array:
+        """(6, 12): the response of D and B to the shear and the twist of E and H."""
+        return self.eta[..., 0:6, 6:18]
+
+    @property
+    def frequency(self) -> Array | None:
+        """In Hz; None for a cell without a unit."""
+        if self.cell.unit is None:
+            return None
+        return SPEED_OF_LIGHT / metres(self.cell.unit) / self.wavelength
+
+    def slab(self, layers: int, axis: str = "z", *, model: str = "lattice") -> Slab:
+        """Transmission and reflection of `layers` cells stacked along `axis`, in vacuum.
+
+        `model="lattice"` cascades the cell's face response. `model="local"` is a homogeneous slab with
+        the parameters η[:6, :6]: less accurate, and the only one for the boundary-value families.
+        """
+        layers, number = check_whole("layers", layers, 1, MAX_SLAB_LAYERS), axis_number(axis)
+        is_local = check_choice("model", model, ("lattice", "local")) == "local"
+        response = response_of(*self._local_waves(number)) if is_local else self._response(number)
+        return Slab(*map(self._shaped, cascade(response, layers)))
+
+    def wavenumbers(self, axis: str = "z") -> Array:
+        """(2,) Bloch wavenumbers K of the forward waves, exp(iKx), per unit length.
+
+        Re Ka is within ±π at the longest wavelength, and continuous from there along a sweep.
+        """
+        number = axis_number(axis)
+        return self._shaped(self._bloch_waves(number)[0][:, :2] / self.cell.size[number])
+
+    def continuum(self, axis: str = "z") -> Continuum:
+        """The homogeneous medium whose slabs along `axis` behave as the lattice's do."""
+        number = axis_number(axis)
+        medium = self._shaped(medium_of(*self._bloch_waves(number), self._k * self.cell.size[number]))
+        return Continuum(medium[..., :2, :2], medium[..., 2:, 2:], medium[..., :2, 2:], medium[..., 2:, :2])
+
+    @cached_property
+    def diagnostics(self) -> Diagnostics:
+        """The defects of reciprocity and passivity, the size of spatial dispersion, and Ka."""
+        if self.face_response is None:
+            phases = [self._local_waves(axis)[0] for axis in range(3)]
+        else:
+            phases = [self._bloch_waves(axis)[0][:, :2] for axis in range(3)]
+        return diagnose(self.eta, self._shaped(np.abs(phases).max(axis=2).T))
+
+    @property
+    def singular_values(self) -> SingularValues:
+        """The singular values of Ψ^EH, Ψ^DB and η, with the residual of the fit."""
+        return singular_values(self.psi_eh, self.psi_db, self._finite_eta())
+
+    def low_rank(self, rank: int) -> Array:
+        """(12, 24): the best approximation of η of this rank. It errs by the next singular value."""
+        rank = check_whole("rank", rank, 1, 12)
+        left, values, right = np.linalg.svd(self._finite_eta(), full_matrices=False)
+        return np.asarray((left[..., :rank] * values[..., None, :rank]) @ right[..., :rank, :])
+
+    @property
+    def edge_circulations(self) -> Array:
+        """(24, modes): of e along the 12 edges, then of h, in the cell's unit."""
+        size, inputs = np.array(self.cell.size), self._swept(self.psi_eh)
+        k, scaled = self._scaled()
+        means = [
+            canonical.edge_means(inputs[:, rows], k, scaled) for rows in (canonical.E_ROWS, canonical.H_ROWS)
+        ]
+        return self._shaped(np.hstack(means) * np.tile(size.repeat(4), 2)[:, None])
+
+    @property
+    def face_fluxes(self) -> Array:
+        """(12, modes): of d through the 6 faces, then of b, in the cell's unit squared."""
+        size, fluxes = np.array(self.cell.size), self._swept(self.psi_db)
+        means = [
+            canonical.face_means(fluxes[:, rows[:6]], self._k, size)
+            for rows in (canonical.E_ROWS, canonical.H_ROWS)
+        ]
+        return self._shaped(np.hstack(means) * np.tile((size.prod() / size).repeat(2), 2)[:, None])
+
+    def coarse_fields(self, mode: Mode, index: int | None = None) -> CoarseFields:
+        """E, H, D and B of a mode: its number, or words such as "mean H along z".
+
+        For a sweep, `index` says at which of its wavelengths.
+        """
+        n = check_index(index, len(self._k))
+        weights = self._weights(mode, n)
+        return CoarseFields(
+            self._k[n], self._swept(self.psi_eh)[n] @ weights, self._swept(self.psi_db)[n] @ weights
+        )
+
+    def __str__(self) -> str:
+        from whitneycell.results.summary import summary
+
+        return summary(self)
+
+    def __repr__(self) -> str:
+        count = len(self._k)
+        return f"<Result: {self.settings.modes} modes, {count} wavelength{'s' * (count > 1)}>"
+
+    @property
+    def _k(self) -> Array:
+        return 2 * np.pi / np.atleast_1d(self.wavelength)
+
+    def _scaled(self) -> tuple[Array, Array]:
+        """The wavenumbers and the sides, with the longest side as the unit."""
+        scale = max(self.cell.size)
+        return self._k * scale, np.array(self.cell.size) / scale
+
+    def _swept(self, values: Array) -> Array:
+        return values if np.ndim(self.wavelength) else values[None]
+
+    def _shaped(self, values: Array) -> Array:
+        return values if np.ndim(self.wavelength) else np.asarray(values[0])
+
+    def _weights(self, mode: Any, index: int) -> Array:
+        k, size = self._scaled()
+        combinations = unit_combinations(
+            self.settings.modes, self._swept(self.psi_eh)[[index]], k[[index]], size
+        )
+        return mode_weights(mode, combinations[0])
+
+    def _finite_eta(self) -> Array:
+        if not np.isfinite(self.eta).all():
+            raise InputError("η is undefined for this cell; the result's warnings say why")
+        return self.eta
+
+    def _response(self, axis: int) -> Array:
+        if self.face_response is None:
+            raise InputError(
+                f"modes={self.settings.modes!r} has no face response, and so no lattice slab, wavenumbers "
+                'or continuum parameters. Use modes="periodic", or slab(..., model="local").'
+            )
+        return self._swept(self.face_response)[:, axis]
+
+    def _bloch_waves(self, axis: int) -> tuple[Array, Array]:
+        if axis not in self._waves:
+            self._waves[axis] = bloch_waves(self._response(axis), self._k)
+        return self._waves[axis]
+
+    def _local_waves(self, axis: int) -> tuple[Array, Array]:
+        return waves_of(self._swept(self._finite_eta())[:, :6, :6], axis, self._k * self.cell.size[axis])

@@ -1,0 +1,1 @@
+"""The main jobs, from a cell to its result."""

@@ -1,0 +1,69 @@
+"""One solve on one mesh, with its estimate of the error."""
+
+from functools import partial
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.coarse.fit import unit_combinations
+from whitneycell.geometry.mesh import CellMesh
+from whitneycell.materials.filling import Filling
+from whitneycell.modes.build import build_family
+from whitneycell.modes.family import ModeSet
+from whitneycell.modes.microscopic import Microscopic
+from whitneycell.results.diagnostics import largest
+from whitneycell.settings import Progress, Settings
+
+# For each order: the order that it is compared with, and its error as a share of their difference.
+# The shares lie between those of smooth cells and of sharp conducting edges; see docs/validation.md.
+COMPARISONS = {1: (2, 1.3), 2: (1, 0.3), 3: (2, 0.3)}
+_ROUND_OFF = 1e-10
+
+
+class Attempt:
+    def __init__(
+        self,
+        mesh: CellMesh,
+        filling: Filling,
+        settings: Settings,
+        progress: Progress,
+        keep_fields: bool = False,
+    ) -> None:
+        self.mesh, self._name, self.order = mesh, settings.modes, settings.element_order
+        self._other_order, share = COMPARISONS[self.order]
+        progress("Assembling", 0)
+        self._family = build_family(mesh, filling, settings, max(self.order, self._other_order))
+        self._k = self._family.problems[0].k
+        self.unknowns = int(np.sum(self._family.problems[0].unknowns.orders <= self.order))
+
+        progress("Solving", 0)
+        if keep_fields:
+            self.modes, self.solutions = self._family.fields(0, self.order)
+        else:
+            self.modes = self._family.modes(self.order, partial(progress, "Solving"))
+        self.eta = self._eta(self.modes)
+
+        other = self._family.modes(self._other_order, partial(progress, "Estimating the error"), rough=True)
+        block = self.eta[:, :6, :6]
+        self.field_error = share * largest(block - self._eta(other)[:, :6, :6]) / largest(block)
+        self.shape_error = _volume_defect(mesh) * largest(block - np.eye(6)) / largest(block)
+        self.error = self.field_error + self.shape_error + _ROUND_OFF
+
+    def indicators(self, index: int) -> Array:
+        """For each element, how much the two orders disagree on the fields of the six mean inputs."""
+        solved = [self._family.fields(index, order) for order in (self.order, self._other_order)]
+        first, second = (Microscopic(solutions, index) for _, solutions in solved)
+        ours, theirs = (self._combinations(modes, self._k[[index]])[0] for modes, _ in solved)
+        return np.asarray(sum(first.energy_of_difference(ours[:, n], second, theirs[:, n]) for n in range(6)))
+
+    def _combinations(self, modes: ModeSet, k: Array) -> Array:
+        return unit_combinations(self._name, modes.inputs, k, self.mesh.size)
+
+    def _eta(self, modes: ModeSet) -> Array:
+        return np.asarray(modes.fluxes @ self._combinations(modes, self._k))
+
+
+def _volume_defect(mesh: CellMesh) -> float:
+    """The inclusions' relative error of volume, which no change of order reveals."""
+    exact = sum(volume.exact for volume in mesh.volumes)
+    return sum(abs(volume.meshed - volume.exact) for volume in mesh.volumes) / exact if exact else 0.0

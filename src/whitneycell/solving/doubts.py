@@ -1,0 +1,105 @@
+"""The reasons to doubt a result, each as the text of a warning."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.errors import AccuracyWarning
+from whitneycell.geometry.cell import Cell
+from whitneycell.geometry.mesh import TETRAHEDRON_FACETS, CellMesh
+from whitneycell.materials.filling import Filling
+from whitneycell.results.diagnostics import gain, largest
+from whitneycell.settings import Settings
+
+_LARGEST_PHASE = 2.6  # across one cell; at π the lattice reflects like a grating
+_HIGH_CONTRAST = 3.0
+_DOUBTFUL_ERROR = {"draft": 0.2, "normal": 0.03, "fine": 0.03}
+
+
+def warn(doubts: Iterable[str]) -> None:
+    """Raise each doubt as a warning at the line that called the public function."""
+    for doubt in doubts:
+        warnings.warn(doubt, AccuracyWarning, stacklevel=3)
+
+
+def where(wavelengths: Array, chosen: Array) -> str:
+    affected = wavelengths[np.broadcast_to(chosen, wavelengths.shape)]
+    if len(affected) == 1:
+        return f"at wavelength {affected[0]:g}"
+    return f"at {len(affected)} wavelengths from {affected.min():g} to {affected.max():g}"
+
+
+def about_materials(cell: Cell, filling: Filling) -> Iterator[str]:
+    for symbol, field in (("ε", filling.epsilon), ("μ", filling.mu)):
+        for name, tensors in zip(cell.region_names, field, strict=True):
+            if (amplifies := gain(tensors) > 1e-10 * largest(tensors)).any():
+                yield (
+                    f"Im {symbol} < 0 in {name} {where(filling.wavelengths, amplifies)}, which is gain: "
+                    f"the sign convention is exp(−iωt), so loss is Im {symbol} > 0. Conjugate any data that "
+                    "was given for exp(+jωt)."
+                )
+
+
+def about_size(mesh: CellMesh, filling: Filling) -> Iterator[str]:
+    """Is the cell large against the wave in it? The geometric mean of the index stands in for the cell's."""
+    corners = mesh.points[mesh.tetrahedra[:, :4]]
+    volumes = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
+    shares = np.bincount(mesh.regions, volumes, len(filling.conducting)) / volumes.sum()
+    indices = np.array(filling.indices())
+    transparent = np.where(indices.real > 2 * indices.imag, indices.real, 1)
+    phases = 2 * np.pi * mesh.scale / filling.wavelengths * np.exp(shares @ np.log(transparent))
+    if (too_large := phases > _LARGEST_PHASE).any():
+        yield (
+            f"The cell is too large against the wavelength to homogenize "
+            f"{where(filling.wavelengths, too_large)}: a wave gains up to about {phases.max():.2g} radians "
+            "across it, and Bragg reflection sets in at π."
+        )
+
+
+def about_cuts(cell: Cell, mesh: CellMesh, filling: Filling) -> Iterator[str]:
+    """Whitney data is wrong where a face cuts a high contrast, once that contrast times (ka)² reaches 1."""
+    k_squared = (2 * np.pi * mesh.scale / filling.wavelengths) ** 2
+    squares = np.array(filling.indices()) ** 2
+    cut: dict[int, str] = {}
+    affected = np.zeros(len(k_squared), bool)
+    for axis, letter in enumerate("xyz"):
+        on_face = np.abs(mesh.points[mesh.tetrahedra[:, TETRAHEDRON_FACETS], axis])
+        regions = np.unique(mesh.regions[(on_face == mesh.size[axis] / 2).all(axis=2).any(axis=1)])
+        values = squares[regions]
+        weakest = np.take_along_axis(values, np.abs(values).argmin(axis=0)[None], axis=0)
+        contrast = np.abs(values - weakest)
+        fails = (contrast > _HIGH_CONTRAST * np.abs(weakest)) & (contrast * k_squared >= 1)
+        affected |= fails.any(axis=0)
+        for region in regions[fails.any(axis=1)]:
+            cut[region] = cut.get(region, "") + letter
+    if cut:
+        parts = ", ".join(f"{cell.region_names[region]} ({', '.join(axes)})" for region, axes in cut.items())
+        yield (
+            f"The cell's faces cut a material of high contrast: {parts}. Whitney data is wrong there "
+            f"{where(filling.wavelengths, affected)}, and so is whatever involves waves along those axes. "
+            'Use modes="bloch", or move an inclusion that is not endless clear of the faces.'
+        )
+
+
+def about_error(wavelengths: Array, estimate: Array, settings: Settings) -> Iterator[str]:
+    if np.isnan(estimate).any():
+        yield (
+            "η is undefined, since the modes do not fix it: does a conductor run along an edge of the cell? "
+            "Move it off the edge. Slabs, wavenumbers and continuum parameters do not depend on η."
+        )
+    elif (too_large := estimate > (settings.tolerance or _DOUBTFUL_ERROR[settings.accuracy])).any():
+        figure = f"estimated error reaches {estimate.max():.2g} {where(wavelengths, too_large)}"
+        if settings.tolerance:
+            yield f"tolerance={settings.tolerance:g} was not met by refinement: the {figure}."
+        else:
+            yield f'The {figure}. Try accuracy="fine", or give a tolerance.'
+
+
+def about_modes(wavelengths: Array, doubts: Iterable[tuple[int, str]]) -> Iterator[str]:
+    affected: dict[str, Array] = {}
+    for index, text in doubts:
+        affected.setdefault(text, np.zeros(len(wavelengths), bool))[index] = True
+    for text, chosen in affected.items():
+        yield f"{text} ({where(wavelengths, chosen)})."

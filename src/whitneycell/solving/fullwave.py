@@ -1,0 +1,118 @@
+"""The real slab, with every inclusion meshed: a cross-check that assumes nothing about homogenization."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.coarse.canonical import LAST, NEXT
+from whitneycell.errors import InputError
+from whitneycell.fem.stacking import stacked_mesh
+from whitneycell.geometry.cell import Cell
+from whitneycell.limits import MAX_TETRAHEDRA
+from whitneycell.materials.filling import Filling
+from whitneycell.materials.medium import Material
+from whitneycell.meshing.mesher import mesh_cell
+from whitneycell.modes.build import require_periodic
+from whitneycell.modes.family import Solution
+from whitneycell.modes.microscopic import Microscopic
+from whitneycell.modes.problem import Problem
+from whitneycell.modes.scattering import scattering_system
+from whitneycell.modes.sweep import sweep as sweep_outputs
+from whitneycell.results.diagnostics import largest
+from whitneycell.results.fields import SlabFields
+from whitneycell.settings import Progress, axis_number, check_index, check_whole, silent
+from whitneycell.solving import doubts
+from whitneycell.solving.attempt import COMPARISONS
+from whitneycell.solving.presets import choose_sizing
+from whitneycell.solving.request import checked_request
+from whitneycell.waves.slab import Slab
+
+_PAD_DECAY = 4.0  # the slowest evanescent wave falls by exp(−4) on the way out, and again on the way back
+_NEAREST_CUTOFF = 0.95
+_PAD_RADIANS = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class FullWaveSlab(Slab):
+    """The Jones matrices of a meshed slab, as in `Slab`, with its fields. Made by `fullwave_slab`."""
+
+    error_estimate: Array  # of the entries of the Jones matrices, absolute
+    _fields: Callable[[int], SlabFields] = field(repr=False)
+
+    def fields(self, index: int | None = None) -> SlabFields:
+        """Solve for the fields in and round the slab. For a sweep, `index` says at which wavelength."""
+        return self._fields(check_index(index, np.size(self.error_estimate)))
+
+
+def fullwave_slab(
+    cell: Cell,
+    wavelength: Any = None,
+    layers: int = 1,
+    axis: str = "z",
+    *,
+    frequency: Any = None,
+    accuracy: str = "normal",
+    order: int | None = None,
+    mesh_size: float | str | None = None,
+    sweep: str = "auto",
+    solver: str = "auto",
+    progress: Progress | None = None,
+) -> FullWaveSlab:
+    """Scatter plane waves from `layers` cells stacked along `axis`, in vacuum, at normal incidence.
+
+    The conventions are those of `Result.slab`, and the other arguments those of `homogenize`.
+    """
+    options = {"accuracy": accuracy, "order": order, "mesh_size": mesh_size, "sweep": sweep, "solver": solver}
+    wavelengths, filling, settings = checked_request(cell, wavelength, frequency, options)
+    number, progress = axis_number(axis), progress or silent
+    across = [NEXT[number], LAST[number]]
+    layers = check_whole("layers", layers, 1, MAX_TETRAHEDRA)
+    period = max(cell.size[side] for side in across)
+    if period > _NEAREST_CUTOFF * wavelengths.min():
+        raise InputError(
+            f"wavelength {wavelengths.min():g} must exceed the period across the slab, {period:g}, by 5 % or "
+            "more; shorter waves are diffracted, and no Jones matrix describes them"
+        )
+
+    progress("Meshing", 0)
+    mesh = mesh_cell(cell, choose_sizing(cell, filling, settings))
+    require_periodic(mesh, "fullwave_slab")
+    if layers * len(mesh.regions) > MAX_TETRAHEDRA:
+        raise InputError(
+            f"layers={layers} needs {layers * len(mesh.regions):,} tetrahedra, and the limit is "
+            f"{MAX_TETRAHEDRA:,}. Result.slab takes any number of layers."
+        )
+    k = 2 * np.pi * mesh.scale / filling.wavelengths
+    pad = _PAD_DECAY / np.sqrt((2 * np.pi * mesh.scale / period) ** 2 - k.max() ** 2)
+    stack = stacked_mesh(mesh, number, layers, pad, _PAD_RADIANS / k.max(), len(cell.materials))
+
+    progress("Assembling", 0)
+    order = settings.element_order
+    other_order, share = COMPARISONS[order]
+    padded = Filling.of([*cell.materials, Material(1)], filling.wavelengths, cell.unit)
+    problem = Problem(stack, padded, max(order, other_order), across)
+    system = scattering_system(problem, number, settings.solver)
+
+    def jones(order: int, stage: str) -> Array:
+        outputs = sweep_outputs(system.up_to(order), settings.sweep == "auto", partial(progress, stage))
+        return np.asarray((outputs - np.eye(4)) * np.exp(-2j * k * pad)[:, None, None])
+
+    def fields(index: int) -> SlabFields:
+        unknowns = system.up_to(order).solve(index)[0][:, :2] * np.exp(-1j * k[index] * pad)
+        solution = Solution(
+            problem, problem.unknowns.expand[:, np.flatnonzero(system.orders <= order)] @ unknowns
+        )
+        return SlabFields(cell, float(filling.wavelengths[index]), Microscopic([solution], index), axis)
+
+    matrix = jones(order, "Solving")
+    error = share * largest(matrix - jones(other_order, "Estimating the error"))
+    doubts.warn(
+        [*doubts.about_materials(cell, filling), *doubts.about_error(filling.wavelengths, error, settings)]
+    )
+    chosen = slice(None) if wavelengths.ndim else 0
+    r, t_back, t, r_back = (matrix[chosen, i : i + 2, j : j + 2] for i in (0, 2) for j in (0, 2))
+    return FullWaveSlab(t, r, t_back, r_back, error[chosen], fields)
