@@ -3,8 +3,8 @@
 import numpy as np
 
 from whitneycell.arrays import Array
-from whitneycell.geometry.mesh import TETRAHEDRON_EDGES, TETRAHEDRON_FACETS
-from whitneycell.meshing.indexing import number_rows
+from whitneycell.geometry.mesh import TETRAHEDRON_EDGES, TETRAHEDRON_FACETS, CellMesh
+from whitneycell.meshing.indexing import find_rows, number_rows
 
 # The vertices between which nodes 3 to 5 of a six-node triangle lie.
 TRIANGLE_EDGES = np.array([[0, 1], [1, 2], [0, 2]])
@@ -30,6 +30,17 @@ def outer_facets(tetrahedra: Array) -> Array:
     """The six nodes of each facet that belongs to one element only."""
     nodes, numbers = facets(tetrahedra)
     return np.asarray(nodes[np.bincount(numbers)[numbers] == 1])
+
+
+def surface_facets(mesh: CellMesh) -> Array:
+    """The six nodes of each facet on the cell's faces, between two regions, or on a sheet."""
+    nodes, numbers = facets(mesh.tetrahedra)
+    regions = np.repeat(mesh.regions, 4)
+    counts = np.bincount(numbers)[numbers]
+    is_surface = (counts == 1) | (np.bincount(numbers, regions)[numbers] != counts * regions)
+    is_surface |= find_rows(mesh.sheets, nodes[:, :3]) >= 0
+    _, first = np.unique(numbers, return_index=True)
+    return np.asarray(nodes[first[is_surface[first]]])
 
 
 def is_conforming(points: Array, tetrahedra: Array) -> Array:

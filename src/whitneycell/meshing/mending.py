@@ -7,7 +7,7 @@ import numpy as np
 from whitneycell.arrays import Array
 from whitneycell.geometry.mesh import TETRAHEDRON_EDGES, CellMesh
 from whitneycell.meshing import jacobian
-from whitneycell.meshing.elements import TRIANGLE_EDGES, facets
+from whitneycell.meshing.elements import TRIANGLE_EDGES, surface_facets
 from whitneycell.meshing.indexing import find_rows
 
 # The least Jacobian that is accepted, and the one that mending aims at, over the straight element's.
@@ -74,15 +74,8 @@ def _leaders(mesh: CellMesh) -> Array:
 
 def _freedom(mesh: CellMesh, leaders: Array) -> Array:
     """(nodes, 3, 3) projectors on the directions in which a node can move without changing any surface."""
-    nodes, numbers = facets(mesh.tetrahedra)
-    regions = np.repeat(mesh.regions, 4)
-    counts = np.bincount(numbers)[numbers]
-    is_sheet = find_rows(mesh.sheets, nodes[:, :3]) >= 0
-    is_surface = is_sheet | (counts == 1) | (np.bincount(numbers, regions)[numbers] != counts * regions)
-    _, first = np.unique(numbers, return_index=True)
-    chosen = first[is_surface[first]]
-    surface, sheet = nodes[chosen], nodes[chosen[is_sheet[chosen]]]
-
+    surface = surface_facets(mesh)
+    sheet = surface[find_rows(mesh.sheets, surface[:, :3]) >= 0]
     offsets = mesh.points[surface] - mesh.points[surface[:, :1]]
     normals = np.cross(offsets[:, 1], offsets[:, 2])
     normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(1e-300)
@@ -121,9 +114,11 @@ def _optimised(mesh: CellMesh, leaders: Array, moving: Array, freedom: Array) ->
         nodes = start + displacements(unknowns)[slots[patch]]
         shortfall = np.minimum(jacobian.coefficients(nodes) / straight - _AIM, 0)
         gradient = np.zeros((len(moving) + 1, 3))
-        np.add.at(gradient, slots[patch], jacobian.coefficient_gradient(nodes, 4 * shortfall**3 / straight))
+        short = shortfall.any(axis=1)
+        weights = 4 * shortfall[short] ** 3 / straight[short]
+        np.add.at(gradient, slots[patch[short]], jacobian.coefficient_gradient(nodes[short], weights))
         return float(np.sum(shortfall**4)), np.einsum("nxy,nx->ny", freedom, gradient[:-1]).ravel()
 
-    options = {"maxiter": 150, "ftol": 1e-9}
+    options = {"maxiter": 80, "ftol": 1e-9}
     result = minimize(cost, np.zeros(3 * len(moving)), jac=True, method="L-BFGS-B", options=options)
     return np.asarray(mesh.points + displacements(result.x)[slots])

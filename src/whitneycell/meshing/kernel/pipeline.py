@@ -17,6 +17,7 @@ from whitneycell.meshing import jacobian
 from whitneycell.meshing.kernel.demands import TETRAHEDRA_PER_CUBE, check_count
 from whitneycell.meshing.kernel.drawing import draw_images, image_shifts
 from whitneycell.meshing.kernel.expansion import Expansion
+from whitneycell.meshing.kernel.fitting import exact_volumes
 from whitneycell.meshing.kernel.job import THINNEST, TOLERANCE, AttemptError, Job, TangencyError, rounded
 from whitneycell.meshing.kernel.layout import lay_out
 from whitneycell.meshing.kernel.partition import partition
@@ -58,15 +59,14 @@ def _mesh(inclusions: list[list[Term]], job: Job) -> dict[str, Any]:
                 raise InputError(f"the shapes have more than {2 * MAX_SHAPE_PARTS} pieces in the cell")
             pieces.append([piece for term in terms for piece in draw_images(term, job.size)])
     layout = lay_out(*partition(pieces, job), job)
-    result = valid_mesh(layout, job)
+    result, skin = valid_mesh(layout, job)
     _check_regions(result, inclusions, job)
-    rooms = layout.rooms.values()
-    exact = np.bincount([room.region for room in rooms], [room.volume for room in rooms], len(job.names))
+    rooms, meshed = layout.rooms.values(), region_volumes(result, job)
+    exact = exact_volumes(result, meshed, skin, layout, job)
     present = {room.region for room in rooms}.union(*(surface.sheets for surface in layout.surfaces.values()))
     arrays = {name: getattr(result, name) for name in ("size", "points", "tetrahedra", "regions", "sheets")}
     return arrays | {
-        "exact": exact * job.stretch,
-        "meshed": region_volumes(result, job),
+        "exact": exact, "meshed": meshed,
         "present": list(present),
     }
 

@@ -13,6 +13,8 @@ from whitneycell.meshing.kernel.demands import Demand, check_cost, circle_size, 
 from whitneycell.meshing.kernel.extruding import extrude
 from whitneycell.meshing.kernel.field import SizeField
 from whitneycell.meshing.kernel.filling import CrossingError, fill
+from whitneycell.meshing.kernel.fitting import fitted
+from whitneycell.meshing.kernel.splitting import flat_elements, split
 from whitneycell.meshing.kernel.gaps import gap_sources
 from whitneycell.meshing.kernel.job import TOLERANCE, AttemptError, Job
 from whitneycell.meshing.kernel.layout import Layout
@@ -20,6 +22,7 @@ from whitneycell.meshing.kernel.skin import Skin, check_closed, mesh_skin, set_o
 
 _GAP_ROUNDS = 6
 _REPAIR_ROUNDS = 5
+_MOST_SPLITS = 30
 _HARMLESS = 1e-4  # the fraction of a region's volume that straightening edges may cost
 
 
@@ -28,38 +31,51 @@ def region_volumes(mesh: CellMesh, job: Job) -> Array:
     return np.bincount(mesh.regions, jacobian.volumes(mesh.points[mesh.tetrahedra]), len(job.names))
 
 
-def valid_mesh(layout: Layout, job: Job) -> CellMesh:
-    """A periodic mesh of the layout with no inverted element."""
+def valid_mesh(layout: Layout, job: Job) -> tuple[CellMesh, Skin]:
+    """A periodic mesh of the layout with no inverted element, and the skin that it was made from."""
     set_options(MeshSizeFromPoints=0, MeshSizeExtendFromBoundary=0, LcIntegrationPrecision=1e-2)
-    set_options(RandomSeed=1 + job.attempt)
+    set_options(RandomSeed=1 + job.attempt, Renumber=0)
     asked, field = demands(layout, job), SizeField(job)
     check_cost(layout, asked, job)
     skin = _graded_skin(layout, asked, field, job)
     for _ in range(_REPAIR_ROUNDS):
         check_closed(skin, layout)
         try:
-            mesh = _periodic(
-                fill(skin, layout, field, job) if job.uniform_axis is None else extrude(skin, layout, job)
-            )
+            if job.uniform_axis is None:
+                mesh = _periodic(fill(fitted(skin, asked), layout, field, job))
+            else:
+                mesh = _periodic(extrude(skin, layout, job))
         except CrossingError as error:
             trouble = error.points
             if not len(trouble):
                 raise
         else:
-            mesh = mending.relaxed(mesh)
-            invalid = mending.invalid_elements(mesh)
+            mesh, invalid = _mended(mesh)
             if not len(invalid):
-                return mesh
+                return mesh, skin
             flattened = _periodic(mending.straightened(mesh))
             before, after = region_volumes(mesh, job), region_volumes(flattened, job)
             if np.all(abs(after - before) <= _HARMLESS * before) and not len(
                 mending.invalid_elements(flattened)
             ):
-                return flattened
+                return flattened, skin
             trouble = mesh.points[mesh.tetrahedra[invalid, :4]].mean(axis=1)
         _refine_near(trouble, skin, field, job)
         skin = mesh_skin(layout, asked, field, job)
     raise AttemptError(f"elements near {place(trouble[0], job.scale)} stay inverted")
+
+
+def _mended(mesh: CellMesh) -> tuple[CellMesh, Array]:
+    """The mesh after what can be done without changing its surfaces, and the elements still invalid."""
+    if len(flat := flat_elements(mesh, mending.invalid_elements(mesh))):
+        mesh = split(mesh, flat)
+    mesh = mending.relaxed(mesh)
+    invalid = mending.invalid_elements(mesh)
+    if 0 < len(invalid) <= _MOST_SPLITS:
+        trial = mending.relaxed(split(mesh, invalid))
+        if len(remaining := mending.invalid_elements(trial)) < len(invalid):
+            return trial, remaining
+    return mesh, invalid
 
 
 def _graded_skin(layout: Layout, asked: dict[int, Demand], field: SizeField, job: Job) -> Skin:
@@ -98,7 +114,7 @@ def _refine_near(points: Array, skin: Skin, field: SizeField, job: Job) -> None:
     nearest = [
         np.argmin(np.linalg.norm((middles - point)[:, across], axis=1) - lengths / 2) for point in points
     ]
-    field.add(middles[nearest], 0.45 * lengths[nearest])
+    field.add_lines(skin.points[skin.edges.reshape(-1, 2)[curved][nearest]], 0.5 * lengths[nearest])
 
 
 def _periodic(mesh: CellMesh) -> CellMesh:

@@ -1,0 +1,83 @@
+"""How far the curved triangles lie from the true surfaces, and a correction for it."""
+
+from dataclasses import replace
+
+import gmsh
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.geometry.mesh import CellMesh
+from whitneycell.meshing.elements import facets
+from whitneycell.meshing.indexing import find_points, find_rows, number_rows
+from whitneycell.meshing.kernel.demands import Demand
+from whitneycell.meshing.kernel.job import TOLERANCE, Job
+from whitneycell.meshing.kernel.layout import Layout
+from whitneycell.meshing.kernel.skin import Skin, surface_frame
+
+# A quadrature rule of degree 4: the weight, and the repeated barycentric coordinate, of two orbits.
+_RULE = ((0.223381589678011, 0.445948490915965), (0.109951743655322, 0.091576213509771))
+_ANALYTIC = ("Plane", "Sphere", "Cylinder", "Cone", "Torus")
+
+
+def fitted(skin: Skin, asked: dict[int, Demand]) -> Skin:
+    """The skin with middle nodes moved slightly off the surfaces, so that it encloses their volume.
+
+    A quadratic through points of a convex surface lies inside it on average. That bias would otherwise
+    be the largest error in the permittivity of a sphere.
+    """
+    numbers = number_rows(skin.edges.reshape(-1, 2)).reshape(-1, 3)
+    middles = skin.middles.copy()
+    for tag in (tag for tag, demand in asked.items() if np.isfinite(demand.typical)):
+        own = skin.surfaces == tag
+        edges = numbers[own]
+        uses = np.bincount(numbers.ravel())[edges]
+        free = (uses == 2) & (np.bincount(edges.ravel())[edges] == 2)
+        missing, areas = _missing_volumes(skin.nodes[own], tag)
+        normals = surface_frame(skin.nodes[own], np.full(3, 1 / 3))[2]
+        # Moving a middle node sweeps a third of each adjacent triangle's area.
+        shares = (missing / free.sum(axis=1).clip(1))[:, None] * normals
+        wanted = np.stack([np.bincount(edges.ravel(), np.repeat(column, 3)) for column in shares.T], axis=1)
+        moves = wanted[edges] / np.bincount(edges.ravel(), np.repeat(areas / 3, 3))[edges, None]
+        slight = np.linalg.norm(moves, axis=2) < 0.01 * skin.lengths[own]
+        middles[own] += np.where((free & slight)[..., None], moves, 0)
+    return replace(skin, middles=middles)
+
+
+def exact_volumes(mesh: CellMesh, meshed: Array, skin: Skin, layout: Layout, job: Job) -> Array:
+    """The true volume of each region.
+
+    OpenCASCADE's figure can be off by 1e-3 for spline surfaces. There it is the meshed volume plus what
+    lies between the facets and the true surfaces.
+    """
+    rooms = layout.rooms.values()
+    exact = job.stretch * np.bincount([room.region for room in rooms], [room.volume for room in rooms], len(meshed))
+    types = {tag: gmsh.model.getType(2, tag) for tag in layout.surfaces}
+    splines = {room.region for room in rooms if any(types[tag] not in _ANALYTIC for tag in room.surfaces)}
+    if not splines or job.uniform_axis is not None:
+        return np.asarray(exact)
+    nodes, _ = facets(mesh.tetrahedra)
+    vertices = np.unique(mesh.tetrahedra[:, :4])
+    found = find_points(mesh.points[vertices], skin.points, TOLERANCE)
+    triangles = find_rows(np.where(found < 0, -1, vertices[found])[skin.triangles], nodes[:, :3])
+    apexes = mesh.points[mesh.tetrahedra[:, [3, 2, 1, 0]].ravel()]
+    corrected = meshed.copy()
+    for tag in (tag for tag, kind in types.items() if kind != "Plane"):
+        (rows,) = np.nonzero((triangles >= 0) & (skin.surfaces[triangles] == tag))
+        corners = mesh.points[nodes[rows]]
+        outward = -np.sign(np.linalg.det(np.stack([corners[:, 1], corners[:, 2], apexes[rows]], 1) - corners[:, :1]))
+        np.add.at(corrected, mesh.regions[rows // 4], outward * _missing_volumes(corners, tag)[0])
+    return np.where(np.isin(np.arange(len(exact)), list(splines)), corrected, exact)
+
+
+def _missing_volumes(nodes: Array, surface: int) -> tuple[Array, Array]:
+    """For each six-node triangle: the volume from it to the surface, along its normal, and its area."""
+    missing, areas = np.zeros((2, len(nodes)))
+    reach = 0.1 * np.ptp(nodes, axis=1).max(axis=1)
+    for weight, repeated in _RULE:
+        for barycentric in repeated + (1 - 3 * repeated) * np.eye(3):
+            points, tangents, normals = surface_frame(nodes, barycentric)
+            offsets = gmsh.model.getClosestPoint(2, surface, points.ravel())[0].reshape(-1, 3) - points
+            heights = np.where(np.linalg.norm(offsets, axis=1) < reach, np.sum(offsets * normals, axis=1), 0)
+            shares = weight * np.linalg.norm(np.cross(tangents[:, 0], tangents[:, 1]), axis=1) / 2
+            missing, areas = missing + shares * heights, areas + shares
+    return missing, areas
