@@ -11,6 +11,7 @@ from whitneycell.geometry.imported import checked_unit
 from whitneycell.geometry.shape import Shape
 from whitneycell.limits import MAX_INCLUSIONS
 from whitneycell.materials.medium import Medium, as_medium
+from whitneycell.writing import PathLike
 
 
 @dataclass(frozen=True, init=False)
@@ -74,3 +75,26 @@ class Cell:
         """The name of each region, in the order of ``materials``."""
         names = (item.name or f"inclusion {index}" for index, item in enumerate(self.inclusions, 1))
         return ("host", *names)
+
+    def plot(
+        self,
+        wavelength: Any = None,
+        *,
+        frequency: Any = None,
+        accuracy: str = "normal",
+        mesh_size: float | str | None = None,
+        screenshot: PathLike | None = None,
+    ) -> None:
+        """Show the geometry and the mesh in a window, in a notebook, or in the PNG file ``screenshot``.
+
+        The other arguments are those of ``homogenize``, and give its mesh. With no wavelength or
+        frequency, the mesh is that of the static limit.
+        """
+        from whitneycell.viz.cell_picture import plot_cell
+
+        plot_cell(self, screenshot, wavelength, frequency, {"accuracy": accuracy, "mesh_size": mesh_size})
+
+    def _repr_html_(self) -> str:
+        from whitneycell.viz.notebook import cell_html
+
+        return cell_html(self)

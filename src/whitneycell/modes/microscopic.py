@@ -41,9 +41,9 @@ class Microscopic:
         """Each field as (n, 3), at points (n, 3)."""
         return {name: f[:, 0] for name, f in self.in_elements(weights, *locate(self.space, points)).items()}
 
-    def positions(self, reference: Array) -> Array:
-        """Where the reference points (3, points) lie in every element: (elements, points, 3)."""
-        return placed(self.space.nodes, reference[:, None])[0]
+    def positions(self, elements: Array, reference: Array) -> Array:
+        """Where the reference points (3, points) lie in each element: (elements, points, 3)."""
+        return placed(self.space.nodes[elements], reference[:, None])[0]
 
     def face_fluxes(self) -> Array:
         """(12, modes): the fluxes of d, then of b, through the six faces, integrated directly."""

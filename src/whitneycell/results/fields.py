@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,10 @@ from whitneycell.geometry.cell import Cell
 from whitneycell.modes.microscopic import Microscopic
 from whitneycell.results.result import Result
 from whitneycell.settings import check_choice
+from whitneycell.writing import PathLike
+
+if TYPE_CHECKING:
+    import pyvista
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +55,58 @@ class Fields(ABC):
         fields = {name: f.reshape(points.shape) for name, f in self._microscopic.at(weights, scaled).items()}
         return fields | self._coarse(weights, points)
 
-    def _sample(self, mode: Mode, reference: Array) -> ElementSamples:
-        """The fields at the points `reference` (3, n) of the reference tetrahedron."""
+    def to_pyvista(self, mode: Mode, subdivisions: int | None = None) -> "pyvista.UnstructuredGrid":
+        """The fields on straight tetrahedra, in the cell's unit, with jumps at interfaces kept sharp.
+
+        Each edge of an element is cut into `subdivisions` parts: by default its order, and at least 2.
+        The points carry "e_real", "e_imag" and "e_magnitude", the same for each other field, and
+        "loss_density". The cells carry "material", an index into `grid.user_dict["materials"]`.
+        """
+        from whitneycell.viz.grid import field_grid
+
+        return field_grid(self, mode, subdivisions)
+
+    def to_vtu(self, path: PathLike, mode: Mode, subdivisions: int | None = None) -> None:
+        """Write the grid of `to_pyvista` for ParaView."""
+        from whitneycell.viz.grid import save_grid
+
+        save_grid(self, path, mode, subdivisions)
+
+    def plot(
+        self,
+        mode: Mode | None = None,
+        field: str | None = None,
+        *,
+        normal: str | None = None,
+        position: float | str = 0,
+        phase: float | None = None,
+        arrows: bool = True,
+        screenshot: PathLike | None = None,
+    ) -> None:
+        """Show a slice of a field in a window with controls, or as a still picture in a notebook.
+
+        Args:
+            mode: by default, the mean field to which the cell responds most.
+            field: "e", "h", "d" or "b" for colours by amplitude; "hz" and the like for one component.
+            normal: the axis across the slice; by default, that of the plane in which the field lies.
+            position: of the slice along that axis, in the cell's unit.
+            phase: ωt in degrees, for Re(field · exp(−iωt)); by default, when the field is strongest.
+            arrows: whether to draw them.
+            screenshot: a PNG or JPEG file to write instead, which needs no display.
+        """
+        from whitneycell.viz.viewer import view
+
+        view(self, mode, field, normal, position, phase, arrows, screenshot=screenshot)
+
+    def _sample(self, mode: Mode, reference: Array, elements: Array | None = None) -> ElementSamples:
+        """The fields at the points `reference` (3, n) of the reference element, in some elements or all."""
         weights, regions = self._weights(mode), self._microscopic.space.regions
-        points = self._microscopic.positions(reference) * self._scale
-        fields = self._microscopic.in_elements(weights, np.arange(len(regions)), reference[:, None])
+        elements = np.arange(len(regions)) if elements is None else elements
+        points = self._microscopic.positions(elements, reference) * self._scale
+        fields = self._microscopic.in_elements(weights, elements, reference[:, None])
         work = fields["e"].conj() * fields["d"] + fields["h"].conj() * fields["b"]
         loss = np.pi / self.wavelength * work.imag.sum(axis=2)
-        return ElementSamples(points, regions, fields | self._coarse(weights, points), loss)
+        return ElementSamples(points, regions[elements], fields | self._coarse(weights, points), loss)
 
     @abstractmethod
     def _weights(self, mode: Mode) -> Array:

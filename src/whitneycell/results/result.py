@@ -1,8 +1,9 @@
 """The result of a homogenization."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,6 +21,10 @@ from whitneycell.units import SPEED_OF_LIGHT, metres
 from whitneycell.waves.bands import bloch_waves
 from whitneycell.waves.medium import Continuum, medium_of, response_of, waves_of
 from whitneycell.waves.slab import Slab, cascade
+from whitneycell.writing import PathLike
+
+if TYPE_CHECKING:
+    import xarray
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,7 +79,7 @@ class Result:
         """In Hz; None for a cell without a unit."""
         if self.cell.unit is None:
             return None
-        return SPEED_OF_LIGHT / metres(self.cell.unit) / self.wavelength
+        return np.divide(SPEED_OF_LIGHT / metres(self.cell.unit), self.wavelength)
 
     def slab(self, layers: int, axis: str = "z", *, model: str = "lattice") -> Slab:
         """Transmission and reflection of `layers` cells stacked along `axis`, in vacuum.
@@ -151,6 +156,87 @@ class Result:
         return CoarseFields(
             self._k[n], self._swept(self.psi_eh)[n] @ weights, self._swept(self.psi_db)[n] @ weights
         )
+
+    def save(self, path: PathLike) -> None:
+        """Write the result and its inputs as HDF5, for `load`. A failure leaves an earlier file as it was."""
+        from whitneycell.storage.result_file import save
+
+        save(self, path)
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """η, its blocks, the continuum parameters and the wavenumbers, with named axes."""
+        from whitneycell.exports.datasets import result_dataset
+
+        return result_dataset(self)
+
+    def to_csv(
+        self,
+        path: PathLike,
+        layers: int | None = None,
+        axis: str = "z",
+        *,
+        model: str = "lattice",
+        eta: bool = False,
+    ) -> None:
+        """Write the lattice and continuum parameters, one row a wavelength.
+
+        `layers` adds the Jones matrices of that `slab`, and `eta=True` every entry of η.
+        """
+        from whitneycell.exports.spreadsheet import columns, write_csv
+
+        write_csv(path, [({}, columns(self, layers, axis, model, eta))])
+
+    def to_touchstone(
+        self,
+        path: PathLike,
+        layers: int,
+        axis: str = "z",
+        *,
+        polarisation: str | None = None,
+        model: str = "lattice",
+    ) -> None:
+        """Write the S-parameters of a `slab`, with the time factor exp(+jωt) and ports of free space.
+
+        A ".s4p" file has both polarisations. A ".s2p" file has E along `polarisation`, which by default
+        is the axis that follows `axis`.
+        """
+        from whitneycell.exports.touchstone import write_touchstone
+
+        write_touchstone(self, path, layers, axis, polarisation, model)
+
+    def plot(
+        self,
+        kind: str = "spectrum",
+        *,
+        ax: Any = None,
+        against: str | None = None,
+        parameters: str = "lattice",
+        blocks: str | Sequence[str] = ("epsilon", "mu", "xi"),
+        layers: int = 1,
+        axis: str = "z",
+        index: int | None = None,
+    ) -> Array:
+        """Draw with matplotlib, and return an array of its axes, one for each panel.
+
+        Args:
+            kind: "spectrum" (a panel for each block), "eta" (real and imaginary part), "slab" (modulus
+                and phase) or "bands" (real and imaginary part of Ka).
+            ax: axes to draw on, one for each panel; by default, those of a new figure.
+            against: "wavelength" or "frequency"; by default, that in which the sweep is evenly spaced.
+            parameters: of a spectrum, "lattice" or "continuum".
+            blocks: of a spectrum, any of "epsilon", "mu", "xi" and "zeta".
+            layers: of the slab.
+            axis: along which the waves travel, for the slab, the bands and continuum parameters.
+            index: of the wavelength at which to map η; by default, the longest.
+        """
+        from whitneycell.viz.figures import plot
+
+        return plot(self, kind, ax, against, parameters, blocks, index, layers=layers, axis=axis)
+
+    def _repr_html_(self) -> str:
+        from whitneycell.viz.notebook import result_html
+
+        return result_html(self)
 
     def __str__(self) -> str:
         from whitneycell.results.summary import summary

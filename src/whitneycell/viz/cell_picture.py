@@ -1,0 +1,111 @@
+"""A cell's geometry beside its mesh."""
+
+from typing import Any
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.fem.space import Space
+from whitneycell.geometry.cell import Cell
+from whitneycell.materials.filling import Filling
+from whitneycell.materials.medium import Material
+from whitneycell.meshing.mesher import mesh_cell
+from whitneycell.solving.presets import choose_sizing
+from whitneycell.solving.request import checked_request
+from whitneycell.viz.stage import METAL, Stage, presented
+from whitneycell.viz.surfaces import Surfaces
+from whitneycell.writing import PathLike
+
+_TOWARDS, _UP = np.array([0.48, -0.76, 0.44]), np.array([0.0, 0.0, 1.0])
+_DIELECTRICS = ("#5b9bd5", "#59b58f", "#cc79a7", "#e3c55a", "#8d7cc3", "#7fcbd6")
+_BACKGROUND = "#f2f2f2"
+_MOST_NAMES, _LONGEST_NAME = 8, 26
+
+
+def plot_cell(
+    cell: Cell, screenshot: PathLike | None, wavelength: Any, frequency: Any, options: dict[str, Any]
+) -> None:
+    """See `Cell.plot`."""
+    with presented(2, screenshot) as stage:
+        draw_cell(stage, meshed_surfaces(cell, wavelength, frequency, options))
+
+
+def meshed_surfaces(cell: Cell, wavelength: Any, frequency: Any, options: dict[str, Any]) -> Surfaces:
+    if wavelength is None and frequency is None:
+        # A long wave in vacuum asks nothing of the mesh, and needs no material's data.
+        _, long_wave, settings = checked_request(
+            Cell(cell.size, cell.unit), 1e3 * max(cell.size), None, options
+        )
+        filling = Filling.of([Material(1)] * len(cell.materials), long_wave.wavelengths, cell.unit)
+    else:
+        _, filling, settings = checked_request(cell, wavelength, frequency, options)
+    mesh = mesh_cell(cell, choose_sizing(cell, filling, settings))
+    return Surfaces(cell, Space(mesh, 1, filling.conducting))
+
+
+def draw_cell(stage: Stage, surfaces: Surfaces) -> None:
+    cell, regions = surfaces.cell, surfaces.space.regions
+    background, inclusions, sheets = surfaces.background(), surfaces.inclusions(), surfaces.sheets()
+    colours = _colours(cell, background)
+    is_alone = len(inclusions) + sheets.any() == 1
+    for region in inclusions:
+        is_solid = is_alone or cell.materials[region].is_perfect_conductor
+        skin = surfaces.skin(surfaces.around(regions == region))
+        stage.add_surface(0, skin, colours[region], 1 if is_solid else 0.5)
+
+    kept = _cut_open(surfaces)
+    outside = surfaces.around(kept)
+    parts = [(outside & (regions == region)[:, None], colours[region]) for region in np.unique(regions)]
+    for marks, colour in [*((marks & ~surfaces.space.is_sheet, c) for marks, c in parts), (sheets, METAL)]:
+        if marks.any():
+            stage.add_surface(1, surfaces.skin(marks), colour)
+            stage.add(1, surfaces.edges(marks), color="#333333", line_width=0.8 * stage.zoom, lighting=False)
+    if sheets.any():
+        stage.add_surface(0, surfaces.skin(sheets), METAL)
+
+    stage.frame(surfaces.size, cell.unit, _TOWARDS, _UP)
+    stage.add_text(0, "Geometry", (0.5, 0.95), 20)
+    stage.add_text(1, f"Mesh of {len(regions):,} tetrahedra, cut open", (0.5, 0.95), 20)
+    _add_legend(stage, cell, colours)
+
+
+def _colours(cell: Cell, background: int) -> list[str]:
+    """A colour for each region. Regions of one material look alike."""
+    others = [m for n, m in enumerate(cell.materials) if n != background and not m.is_perfect_conductor]
+    distinct = [material for n, material in enumerate(others) if others.index(material) == n]
+
+    def colour(region: int) -> str:
+        material = cell.materials[region]
+        if region == background:
+            return _BACKGROUND
+        return (
+            METAL
+            if material.is_perfect_conductor
+            else _DIELECTRICS[distinct.index(material) % len(_DIELECTRICS)]
+        )
+
+    return [colour(region) for region in range(len(cell.materials))]
+
+
+def _cut_open(surfaces: Surfaces) -> Array:
+    """The elements to show: the far half of the cell, and the whole inclusions unless one hides another."""
+    space = surfaces.space
+    is_far, is_inclusion = space.nodes[..., 1].mean(axis=1) > 0, space.regions != surfaces.background()
+    exposed = space.regions[surfaces.around(is_inclusion).any(axis=1)]
+    return np.asarray(is_far | is_inclusion if np.isin(surfaces.inclusions(), exposed).all() else is_far)
+
+
+def _add_legend(stage: Stage, cell: Cell, colours: list[str]) -> None:
+    names = [
+        name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…" for name in cell.region_names
+    ]
+    if len(names) > _MOST_NAMES:
+        names[_MOST_NAMES - 1 :] = [f"and {len(names) - _MOST_NAMES + 1} more"]
+        colours = [*colours[: _MOST_NAMES - 1], "#ffffff"]
+    for number, (name, colour) in enumerate(zip(names, colours, strict=False)):
+        panel, place = divmod(number, 4)
+        left, height = 0.12 + 0.44 * (place % 2), 0.075 - 0.04 * (place // 2)
+        swatch = stage.add_text(panel, "□" if colour == _BACKGROUND else "■", (left, height), 18)
+        if colour != _BACKGROUND:
+            swatch.GetTextProperty().SetColor(*(value / 255 for value in bytes.fromhex(colour[1:])))
+        stage.add_text(panel, name, (left + 0.025, height), 15, centred=False)

@@ -1,0 +1,116 @@
+"""What the viewer shows: the user's choices, checked, with good defaults for the rest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from whitneycell.coarse.canonical import COLUMN_NAMES
+from whitneycell.coarse.excitation import Mode
+from whitneycell.errors import InputError
+from whitneycell.results.fields import CellFields, Fields, SlabFields
+from whitneycell.settings import axis_number, check_choice
+from whitneycell.units import length, real_number, shown
+from whitneycell.viz.labels import axes_across
+from whitneycell.viz.section import lattice_on_plane
+
+FIELDS = ("e", "h", "d", "b")
+COMPONENTS = ("", "x", "y", "z")
+_TIE = 0.95  # what symmetry makes equal differs by less than this, and the mesh must not decide
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    mode: Mode
+    field: str
+    component: str  # empty for the amplitude of the whole vector
+    normal: int
+    position: float
+    phase: float  # ωt, in degrees
+    arrows: bool
+
+
+def choose(
+    fields: Fields,
+    mode: Mode | None = None,
+    field: str | None = None,
+    normal: str | None = None,
+    position: float | str = 0,
+    phase: float | None = None,
+    arrows: bool = True,
+) -> Choice:
+    if field is not None:
+        written = field.lower().replace("_", "") if isinstance(field, str) else field
+        field = check_choice("field", written, tuple(name + part for part in COMPONENTS for name in FIELDS))
+    if mode is None:
+        mode = _strongest_mode(fields, field)
+    field = field or _driven_field(fields, mode)
+    axis = _telling_normal(fields, mode, field[0]) if normal is None else axis_number(normal)
+    place, half = length(position, fields.cell.unit, "position"), fields.size[axis] / 2
+    if abs(place) > half * (1 + 1e-9):
+        raise InputError(f"position must lie within ±{half:g} along {'xyz'[axis]}; got {shown(position)}")
+    if phase is None:
+        values = fields.evaluate(lattice_on_plane(fields.size, axis, place)[0], mode)[field[0]]
+        values = values[:, "xyz".index(field[1])] if field[1:] else values
+        phase = round(np.angle(np.sum(values**2), deg=True) / 2)  # the instant at which it is strongest
+    return Choice(mode, field[0], field[1:], axis, place, real_number(phase, "phase") % 360, bool(arrows))
+
+
+def offered_modes(fields: Fields) -> list[Mode]:
+    """The excitations in words that these fields can make, then the basis modes."""
+    if isinstance(fields, SlabFields):
+        return list(axes_across(fields.axis))
+    assert isinstance(fields, CellFields)
+    return [*_possible(fields, range(18)).values(), *range(fields.mode_count)]
+
+
+def mode_title(fields: Fields, mode: Mode) -> str:
+    if not isinstance(mode, str | int | np.integer):
+        return "a combination of modes"
+    if isinstance(fields, SlabFields):
+        return f"incident E along {mode if isinstance(mode, str) else axes_across(fields.axis)[mode]}"
+    return mode if isinstance(mode, str) else f"basis mode {mode}"
+
+
+def _possible(fields: Fields, columns: range) -> dict[int, str]:
+    found = {}
+    for column in columns:
+        words = f"{COLUMN_NAMES[column][:-1]} along {COLUMN_NAMES[column][-1]}"
+        try:
+            fields._weights(words)
+        except InputError:
+            continue
+        found[column] = words
+    return found
+
+
+def _strongest_mode(fields: Fields, field: str | None) -> Mode:
+    """The mean field to which the cell responds most unlike vacuum."""
+    if not isinstance(fields, CellFields):
+        return offered_modes(fields)[0]
+    possible = _possible(fields, range(6) if field is None else range(3) if field[0] in "ed" else range(3, 6))
+    along = {column: words for column, words in possible.items() if field and words[-1] == field[1:]}
+    responses = {words: abs(fields.result.eta[n, n] - 1) for n, words in (along or possible).items()}
+    return next(
+        (words for words in reversed(responses) if responses[words] >= _TIE * max(responses.values())), 0
+    )
+
+
+def _driven_field(fields: Fields, mode: Mode) -> str:
+    """h where the mode has more of H than of E among the inputs of η, and otherwise e."""
+    if not isinstance(fields, CellFields):
+        return "e"
+    inputs = (fields.result.psi_eh @ fields._weights(mode))[:18].reshape(3, 2, 3)
+    return "eh"[np.abs(inputs).sum(axis=(0, 2)).argmax()]
+
+
+def _telling_normal(fields: Fields, mode: Mode, field: str) -> int:
+    """Across a thin cell; otherwise that of the middle plane in which most of the field lies."""
+    axes = [n for n in (2, 1, 0) if not (isinstance(fields, SlabFields) and "xyz"[n] == fields.axis)]
+    thinnest, next_thinnest = sorted(axes, key=lambda axis: fields.size[axis])[:2]
+    if fields.size[thinnest] <= fields.size[next_thinnest] / 2:
+        return thinnest
+    scores = {}
+    for axis in axes:
+        values = fields.evaluate(lattice_on_plane(fields.size, axis, 0)[0], mode)[field]
+        scores[axis] = np.mean(np.abs(np.delete(values, axis, axis=1)) ** 2)
+    return next(axis for axis in axes if scores[axis] >= _TIE * max(scores.values()))

@@ -1,0 +1,55 @@
+"""η at one wavelength, as a map of its entries."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import SymLogNorm
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import FuncFormatter
+
+from whitneycell.arrays import Array
+from whitneycell.coarse.canonical import COLUMN_NAMES, ROW_NAMES
+from whitneycell.results.result import Result
+from whitneycell.settings import check_index
+from whitneycell.viz.labels import SIGNED_COLOURS, with_unit
+from whitneycell.viz.panels import Target, panels
+
+_LINEAR_SHARE = 0.01  # of the largest entry; the scale is logarithmic above it
+# The name of each block, and the column and the row of its top right entry.
+_BLOCKS = (("ε", 2, 0), ("ξ", 5, 0), ("ζ", 2, 3), ("μ", 5, 3), ("spatial dispersion", 17, 0))
+
+
+def plot_eta(result: Result, target: Target, index: int | None) -> Array:
+    wavelengths = np.atleast_1d(result.wavelength)
+    index = check_index(wavelengths.argmax() if index is None else index, len(wavelengths))
+    eta = result._finite_eta().reshape(-1, 12, 24)[index]
+    unfitted = np.broadcast_to(~eta.any(axis=0), eta.shape)
+    top = max(np.abs(eta.real).max(), np.abs(eta.imag).max())
+    scale = SymLogNorm(10 ** np.floor(np.log10(_LINEAR_SHARE * top) + 0.5), vmin=-top, vmax=top)
+    colours = colormaps[SIGNED_COLOURS].with_extremes(bad="0.85")
+
+    axes = panels(target, (2, 1), (7.6, 7.6))
+    for panel, name, part in zip(axes, ("Re", "Im"), (eta.real, eta.imag), strict=True):
+        image = panel.imshow(np.ma.array(part, mask=unfitted), colours, scale)
+        where = with_unit(wavelengths[index], result.cell.unit)
+        panel.set_title(f"{name} η at λ = {where}, {result.settings.modes} modes")
+        _label_entries(panel)
+    axes[-1].set_xlabel("input (grey: not fitted)")
+    plain = FuncFormatter(lambda value, _: f"{value:g}".replace("-", "−"))
+    label = f"logarithmic beyond ±{scale.linthresh:g}"
+    axes[0].figure.colorbar(image, ax=list(axes), shrink=0.6, format=plain, label=label)
+    return axes
+
+
+def _label_entries(panel: Axes) -> None:
+    for axis, names, turn in ((panel.xaxis, COLUMN_NAMES, 90), (panel.yaxis, ROW_NAMES, 0)):
+        labels = [f"{name[:-2]}${name[-2]}_{name[-1]}$" for name in names]
+        axis.set_ticks(range(len(names)), labels, rotation=turn, fontsize="small")
+    panel.set_ylabel("output")
+    for edge in range(3, 24, 3):
+        panel.axvline(edge - 0.5, color="k", linewidth=1 if edge in (6, 18) else 0.3)
+    for edge in range(3, 12, 3):
+        panel.axhline(edge - 0.5, color="k", linewidth=1 if edge == 6 else 0.3)
+    halo = [withStroke(linewidth=2.5, foreground="w")]
+    for name, column, row in _BLOCKS:
+        panel.text(column + 0.3, row, name, ha="right", va="center", fontsize="large", path_effects=halo)

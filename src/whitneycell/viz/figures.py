@@ -1,0 +1,76 @@
+"""The plots of a result, on axes, in a file or in a window."""
+
+from collections.abc import Sequence
+
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.figure import Figure
+
+from whitneycell.arrays import Array
+from whitneycell.errors import InputError
+from whitneycell.results.result import Result
+from whitneycell.settings import axis_number, check_choice
+from whitneycell.viz.eta_map import plot_eta
+from whitneycell.viz.files import checked_path
+from whitneycell.viz.panels import Target
+from whitneycell.viz.spectra import plot_bands, plot_slab, plot_spectrum
+from whitneycell.viz.sweep_axis import sweep_axis
+from whitneycell.writing import PathLike, replacing
+
+KINDS = ("spectrum", "eta", "slab", "bands")
+_FORMATS = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
+
+
+def plot(
+    result: Result,
+    kind: str,
+    target: Target,
+    against: str | None = None,
+    parameters: str = "lattice",
+    blocks: str | Sequence[str] = ("epsilon", "mu", "xi"),
+    index: int | None = None,
+    *,
+    layers: int,
+    axis: str,
+) -> Array:
+    """See `Result.plot`."""
+    axis_number(axis)
+    sweep = sweep_axis(result, against)
+    match check_choice("kind", kind, KINDS):
+        case "spectrum":
+            return plot_spectrum(result, sweep, target, blocks, parameters, axis)
+        case "slab":
+            return plot_slab(result, sweep, target, layers, axis)
+        case "bands":
+            return plot_bands(result, sweep, target, axis)
+        case _:
+            return plot_eta(result, target, index)
+
+
+def save_or_show(result: Result, kind: str, output: PathLike | None, *, layers: int, axis: str) -> None:
+    """Write a plot in the format that the file's name asks for or, with no file, show it in a window."""
+    if output is None:
+        _show(result, kind, layers, axis)
+        return
+    path, figure = checked_path(output, "output", _FORMATS), Figure()
+    plot(result, kind, figure, layers=layers, axis=axis)
+    with replacing(path) as stream:
+        figure.savefig(stream, format=path.suffix[1:].lower(), dpi=200)
+
+
+def _show(result: Result, kind: str, layers: int, axis: str) -> None:
+    from matplotlib import pyplot
+
+    refusal = (
+        "there is no display, or no toolkit such as Tk, for a window. Give -o FILE.png to save the plot."
+    )
+    try:
+        figure = pyplot.figure(f"whitneycell: {kind}")
+    except ImportError as error:
+        raise InputError(refusal) from error
+    try:
+        if figure.canvas.manager_class is FigureCanvasBase.manager_class:
+            raise InputError(refusal)
+        plot(result, kind, figure, layers=layers, axis=axis)
+        pyplot.show()
+    finally:
+        pyplot.close(figure)

@@ -1,0 +1,133 @@
+"""Curves along a sweep: the parameters, a slab's transmission, and the bands."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from whitneycell.arrays import Array
+from whitneycell.errors import InputError
+from whitneycell.results.diagnostics import largest
+from whitneycell.results.result import Result
+from whitneycell.settings import axis_number, check_choice
+from whitneycell.viz.labels import COLOURS, axes_across
+from whitneycell.viz.panels import Target, curve_style, finish, panels
+from whitneycell.viz.sweep_axis import SweepAxis
+
+_SYMBOLS = {"epsilon": "ε", "mu": "μ", "xi": "ξ", "zeta": "ζ"}
+_VISIBLE = 0.01  # of a panel's largest value: smaller entries, and smaller differences, would not show
+
+
+def plot_spectrum(
+    result: Result, sweep: SweepAxis, target: Target, blocks: str | Sequence[str], parameters: str, axis: str
+) -> Array:
+    names = [check_choice("blocks", name, tuple(_SYMBOLS)) for name in np.ravel(np.array(blocks, object))]
+    if not names:
+        raise InputError(f"blocks must name at least one of {', '.join(_SYMBOLS)}; got none")
+    is_lattice = check_choice("parameters", parameters, ("lattice", "continuum")) == "lattice"
+    source, directions = (result, "xyz") if is_lattice else (result.continuum(axis), axes_across(axis))
+    sizes = sweep.arranged(largest(result.eta[..., :6, :6]), 0)
+    error = sweep.arranged(result.error_estimate, 0) * sizes
+
+    axes = panels(target, (len(names), 1), (7, 0.8 + 2 * len(names)))
+    for panel, name in zip(axes, names, strict=True):
+        tensors, symbol = sweep.arranged(getattr(source, name), 2), _SYMBOLS[name]
+        entries = _distinct_entries(tensors, directions, symbol)
+        if name in ("xi", "zeta"):
+            # Symmetry often forbids coupling, and the axis would then magnify mere noise.
+            if is_lattice:
+                _shade_error(panel, sweep, error)
+            if not (largest(tensors) > np.minimum(error, _VISIBLE * sizes)).any():
+                peak = max(entries, key=lambda label: np.abs(entries[label]).max())
+                entries = {peak.partition(" ≈")[0]: entries[peak]}
+                reach = 2 * np.nanmax([0.005, *error])
+                panel.set_ylim(-reach, reach)
+                panel.text(
+                    0.98, 0.93, "zero within the error", transform=panel.transAxes, ha="right", va="top"
+                )
+        style = curve_style(len(sweep.values))
+        for colour, (label, values) in zip(COLOURS, entries.items(), strict=False):
+            panel.plot(sweep.values, values.real, color=colour, label=f"Re {label}", **style)
+            panel.plot(sweep.values, values.imag, "--", color=colour, label=f"Im {label}", mfc="w", **style)
+        panel.set_ylabel(f"{symbol} (relative)")
+        finish(panel)
+    axes[0].set_title("Lattice parameters" if is_lattice else f"Continuum parameters, waves along {axis}")
+    axes[-1].set_xlabel(sweep.label)
+    return axes
+
+
+def plot_slab(result: Result, sweep: SweepAxis, target: Target, layers: int, axis: str) -> Array:
+    is_local = result.face_response is None
+    slab = result.slab(layers, axis, model="local" if is_local else "lattice")
+    axes = moduli, phases = panels(target, (2, 1), (7, 5))
+    style = curve_style(len(sweep.values))
+    for symbol, jones, line in (("t", slab.t, "-"), ("r", slab.r, "--")):
+        entries = _distinct_entries(sweep.arranged(jones, 2), axes_across(axis), symbol, each_wavelength=True)
+        for colour, (label, values) in zip(COLOURS, entries.items(), strict=False):
+            moduli.plot(sweep.values, np.abs(values), line, color=colour, label=label, **style)
+            if symbol == "t":
+                phases.plot(*_phase_curve(sweep.values, values), color=colour, label=label, **style)
+    model = "homogeneous, with η's 6×6 block" if is_local else "from the face response"
+    moduli.set(title=f"Slab of {layers} layer{'s' * (layers > 1)} along {axis}, {model}", ylabel="modulus")
+    moduli.set_ylim(0, max(1.05, moduli.get_ylim()[1]))
+    phases.set(xlabel=sweep.label, ylabel="phase (degrees)", ylim=(-190, 190), yticks=range(-180, 181, 90))
+    for panel in axes:
+        finish(panel)
+    return axes
+
+
+def plot_bands(result: Result, sweep: SweepAxis, target: Target, axis: str) -> Array:
+    half_turns = result.cell.size[axis_number(axis)] / np.pi
+    waves = sweep.arranged(result.wavenumbers(axis), 1) * half_turns
+    axes = real, imaginary = panels(target, (1, 2), (7, 4.4))
+    for number, (wave, line) in enumerate(zip(waves.T, ("-", "--"), strict=True)):
+        style = curve_style(len(wave)) | {"color": COLOURS[number], "label": f"wave {number + 1}"}
+        real.plot(wave.real, sweep.values, line, **style)
+        imaginary.plot(wave.imag, sweep.values, line, **style)
+    light = 2 * np.pi * half_turns / sweep.arranged(result.wavelength, 0)
+    real.plot(light, sweep.values, ":", color="0.4", label="vacuum", marker="x" if len(light) == 1 else "")
+    real.set(title=f"Bloch waves along {axis}", xlabel=f"Re $Ka_{axis}/π$", ylabel=sweep.label)
+    real.set_xlim(left=0 if waves.real.min() > 0.01 else None)
+    imaginary.set(title="Their decay", xlabel=f"Im $Ka_{axis}/π$")
+    # Without loss the decay is round-off, which must not fill the panel.
+    imaginary.update_datalim([(0, sweep.values[0]), (0.01 * np.abs(waves).max(), sweep.values[0])])
+    real.legend(frameon=False, fontsize="small")
+    for panel in axes:
+        finish(panel, legend=False)
+    return axes
+
+
+def _distinct_entries(
+    tensors: Array, directions: str, symbol: str, *, each_wavelength: bool = False
+) -> dict[str, Array]:
+    """The entries that can be seen, by label, with one curve for those that would lie on each other.
+
+    With `each_wavelength`, an entry is judged against the others at its own wavelength, as a phase needs.
+    """
+    sizes = np.nan_to_num(largest(tensors))
+    visible = _VISIBLE * (sizes if each_wavelength else sizes.max())
+    groups: list[tuple[list[str], Array]] = []
+    for row, column in sorted(np.ndindex(tensors.shape[1:]), key=lambda entry: entry[0] != entry[1]):
+        values, label = tensors[:, row, column], f"${symbol}_{{{directions[row]}{directions[column]}}}$"
+        if (np.abs(values) < visible).all():
+            continue
+        twin = next((labels for labels, seen in groups if not (np.abs(seen - values) > visible).any()), None)
+        if twin is None:
+            groups.append(([label], values))
+        else:
+            twin.append(label)
+    return {" ≈ ".join(labels): values for labels, values in groups}
+
+
+def _shade_error(panel: Axes, sweep: SweepAxis, error: Array) -> None:
+    if len(error) == 1:
+        panel.vlines(sweep.values, -error, error, color="0.85", linewidth=12, label="estimated error")
+    else:
+        panel.fill_between(sweep.values, -error, error, color="0.85", linewidth=0, label="estimated error")
+
+
+def _phase_curve(positions: Array, values: Array) -> tuple[Array, Array]:
+    """The phase in degrees, with the line broken where it wraps round."""
+    degrees = np.where(values == 0, np.nan, np.angle(values, deg=True))
+    wraps = np.flatnonzero(np.abs(np.diff(degrees)) > 180) + 1
+    return np.insert(positions, wraps, np.nan), np.insert(degrees, wraps, np.nan)
