@@ -1,6 +1,6 @@
-"""A system projected on a small real basis.
+"""A system projected on a small basis.
 
-A real basis keeps the projection complex-symmetric, and keeps passivity. It holds the solutions for
+The projection uses the transpose, and so stays complex-symmetric. The basis holds the solutions for
 the outputs as well as for the loads, so an output's error is the *product* of two residuals.
 """
 
@@ -11,7 +11,6 @@ from whitneycell.fem.solvers import Solve
 from whitneycell.modes.system import System
 
 _SKETCH_ROWS = 24  # random rows that measure a residual; too low by a factor of 3 once in 10⁸ times
-_KEPT_SHARE = 3e-3  # weaker directions of a correction wait for a later step
 _BATCH_ENTRIES = 500_000
 
 
@@ -74,13 +73,9 @@ class ReducedModel:
         weighted = zip(self._matrix_weights[index], self._matrices, strict=True)
         residual = sides - self._scale * sum(weight * _times(matrix, fields) for weight, matrix in weighted)
         residual = residual / _lengths(sides)
-        strengths, directions = np.linalg.eigh(residual.conj().T @ residual)
-        residual = residual @ directions[:, strengths >= min((tolerance / 3) ** 2, strengths[-1])]
-        correction = solve(residual / self._scale) / self._scale
-        if np.iscomplexobj(correction):
-            correction = np.hstack([correction.real, correction.imag])
+        correction = solve(_orthonormal(residual, tolerance / 3) / self._scale) / self._scale
         for _ in range(2):  # the second pass removes what round-off left of the first
-            correction = _orthonormal(correction - self.basis @ (self.basis.T @ correction))
+            correction = _orthonormal(correction - self.basis @ (correction.conj().T @ self.basis).conj().T)
         self._extend(correction)
 
     def _coefficients(self, indices: Array) -> Array:
@@ -120,7 +115,8 @@ def _lengths(columns: Array) -> Array:
     return np.asarray(np.maximum(np.linalg.norm(columns, axis=-2), 1e-150))
 
 
-def _orthonormal(columns: Array) -> Array:
-    strengths, directions = np.linalg.eigh(columns.T @ columns)
-    kept = strengths > _KEPT_SHARE**2 * strengths[-1]
+def _orthonormal(columns: Array, floor: float = 0) -> Array:
+    """The strongest direction of the columns, and all others that are stronger than `floor`."""
+    strengths, directions = np.linalg.eigh(columns.conj().T @ columns)
+    kept = strengths >= np.clip(floor**2, 1e-13 * strengths[-1], strengths[-1])
     return np.asarray(columns @ (directions[:, kept] / np.sqrt(strengths[kept])))

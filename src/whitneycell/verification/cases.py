@@ -1,0 +1,23 @@
+"""All the cases, by name."""
+
+from whitneycell.verification import analytic, outside
+from whitneycell.verification.check import Case
+
+CASES = {
+    checks.__name__.replace("_", "-"): Case(checks)
+    for checks in (
+        analytic.homogeneous,
+        analytic.tutorial,
+        analytic.layers,
+        analytic.static_rods,
+        analytic.conducting_spheres,
+        analytic.rytov_layers,
+        analytic.wires,
+        outside.static_spheres,
+        outside.resonant_sphere,
+        outside.shifted_sphere,
+        outside.sphere_slabs,
+        outside.rods,
+        outside.fullwave,
+    )
+}

@@ -1,0 +1,59 @@
+"""Exact results and classical series, for a period of 1."""
+
+import numpy as np
+from scipy.optimize import newton
+
+from whitneycell.arrays import Array
+
+
+def round_rods(epsilon: float, fill: float) -> float:
+    """Across a square array of round rods, static (Perrins, McKenzie and McPhedran, 1979)."""
+    t = (1 + epsilon) / (1 - epsilon)
+    correction = 0.305827 * fill**4 * t / (t**2 - 1.402958 * fill**8) + 0.013362 * fill**8 / t
+    return 1 - 2 * fill / (t + fill - correction)
+
+
+def square_rods(epsilon: float) -> float:
+    """Across square rods that fill a quarter of the cell, static (Obnosov, 1999)."""
+    return float(np.sqrt((1 + 3 * epsilon) / (3 + epsilon)))
+
+
+def wire_plasma_wavenumber(radius: float) -> float:
+    """Of a square array of thin perfect conductors."""
+    return float(np.sqrt(2 * np.pi / (np.log(1 / (2 * np.pi * radius)) + 0.5275)))
+
+
+def layer_matrix(layers: list[tuple[complex, float]], k: float) -> Array:
+    """What a stack of (ε, thickness) does to (E, H) at normal incidence."""
+    matrix = np.eye(2, dtype=complex)
+    for epsilon, thickness in layers:
+        n = np.sqrt(complex(epsilon))
+        cosine, sine = np.cos(k * n * thickness), np.sin(k * n * thickness)
+        matrix = np.array([[cosine, 1j * sine / n], [1j * sine * n, cosine]]) @ matrix
+    return matrix
+
+
+def layer_slab(layers: list[tuple[complex, float]], k: float) -> tuple[complex, complex]:
+    """t and r of that stack in vacuum."""
+    matrix = layer_matrix(layers, k)
+    t, r = np.linalg.solve(np.array([[1, 1], -matrix @ [1, -1]]).T, matrix @ [1, 1])
+    return t, r
+
+
+def rytov_across(epsilon: complex, fill: float, k: float) -> complex:
+    """A Bloch wavenumber across layers in vacuum, up to its sign and to 2π."""
+    return complex(np.arccos(np.trace(layer_matrix([(epsilon, fill), (1, 1 - fill)], k)) / 2))
+
+
+def rytov_along(epsilon: complex, fill: float, k: float, field_across: bool) -> complex:
+    """The wavenumber along layers in vacuum (Rytov, 1956), followed from the static limit."""
+
+    def mismatch(index_squared: complex, k: float) -> complex:
+        inner, outer = (k * np.sqrt(value - index_squared + 0j) for value in (epsilon, 1))
+        a, b, weight = inner * fill / 2, outer * (1 - fill) / 2, epsilon if field_across else 1
+        return complex(inner * np.tan(a) / weight + outer * np.tan(b)) / k**2
+
+    root = 1 / (fill / epsilon + 1 - fill) if field_across else fill * epsilon + 1 - fill
+    for step in np.linspace(0, k, 201)[1:]:
+        root = newton(mismatch, complex(root), args=(step,), tol=1e-12, rtol=1e-12)
+    return complex(k * np.sqrt(root + 0j))

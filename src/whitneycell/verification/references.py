@@ -1,0 +1,68 @@
+"""The values from other programs in data/, and the cells that they describe."""
+
+import csv
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.geometry.cell import Cell, Inclusion
+from whitneycell.geometry.primitives import Cylinder, Sphere
+from whitneycell.geometry.shape import Shape
+
+_DATA = Path(__file__).parent / "data"
+STATIC = 2e3 * np.pi  # the wavelength at which ka = 1e-3
+
+
+def table(name: str) -> dict[str, Array]:
+    """The columns of a table, with each pair x_re, x_im joined into x."""
+    header, *rows = csv.reader((_DATA / f"{name}.csv").read_text().splitlines())
+    columns = {
+        key: np.array(values, str if key == "lattice" else float)
+        for key, values in zip(header, zip(*rows, strict=True), strict=True)
+    }
+    return columns | {
+        key[:-3]: columns[key] + 1j * columns[f"{key[:-3]}_im"] for key in header if key.endswith("_re")
+    }
+
+
+def records(name: str) -> dict[str, dict[str, Any]]:
+    """The entries of a JSON file, each with its `cell` and with complex arrays."""
+    entries: dict[str, dict[str, Any]] = json.loads((_DATA / f"{name}.json").read_text())
+    for entry in entries.values():
+        spheres = [
+            Inclusion(Sphere(s["radius"], s["center"]), complex(*s["epsilon"])) for s in entry["spheres"]
+        ]
+        entry |= {key: np.array(entry[key]) @ [1, 1j] for key in entry.keys() & {"eta", "t", "r"}}
+        entry |= {"cell": Cell(1, inclusions=spheres), "wavelength": np.array(entry["wavelength"], float)}
+    return entries
+
+
+def lattice_of(shape: Shape, material: Any, size: Any = 1) -> Cell:
+    return Cell(size, inclusions=[Inclusion(shape, material)])
+
+
+def benchmark_sphere() -> Cell:
+    return lattice_of(Sphere(0.3), 50 + 0.5j)
+
+
+def paper_rods(center: Sequence[float] = (0, 0, 0)) -> Cell:
+    """The rods of Tsukerman's paper, along z. The plane problem does not depend on the cell's height."""
+    return lattice_of(Cylinder(0.25, center=center), 200 + 5j, (1, 1, 0.1))
+
+
+def plane_parameters(eta: Array) -> tuple[Array, Array]:
+    """The paper's ε and μ for h along z. Nothing varies along z there, which ties the shear of H to D."""
+    return eta[..., 1, 1] / (1 - 1j * eta[..., 1, 10]), eta[..., 5, 5]
+
+
+def plane_dispersion(eta: Array) -> tuple[Array, Array]:
+    """The paper's η₁₄ and η₃₄: the response of D_x and of B_z to the twist of H_z, with that same tie."""
+    # Without z, the shear of H about x is G_y H_z = −i D_x, and that about y is G_x H_z = i D_y.
+    feedback = eta[..., [0, 1, 5], 9:11] * [-1j, 1j]
+    twist = eta[..., [0, 1, 5], 17:18]
+    d = np.linalg.solve(np.eye(2) - feedback[..., :2, :], twist[..., :2, :])
+    return d[..., 0, 0], (twist + feedback @ d)[..., 2, 0]
