@@ -27,3 +27,7 @@ from .results.result import Result as Result
 from .solving.fullwave import fullwave_slab as fullwave_slab
 from .solving.homogenization import cell_fields as cell_fields
 from .solving.homogenization import homogenize as homogenize
+from .storage.result_file import load as load
+from .studies.collection import Study as Study
+from .studies.index import load_study as load_study
+from .studies.running import study as study

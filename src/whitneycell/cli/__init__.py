@@ -1,0 +1,1 @@
+"""The `whitneycell` command. Each subcommand imports what it needs when it runs, so help is quick."""

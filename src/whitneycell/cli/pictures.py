@@ -1,0 +1,84 @@
+"""`whitneycell plot` and `whitneycell view`."""
+
+from typing import Annotated, Any
+
+import typer
+
+import whitneycell as wc
+from whitneycell.cli import terminal
+from whitneycell.cli.files import cell_inputs, check_output
+from whitneycell.cli.options import Accuracy, Axis, CellPath, Modes, solve_overrides
+from whitneycell.errors import InputError
+
+
+def plot(
+    source: Annotated[str, typer.Argument(metavar="RESULT.h5", help="A saved result.", show_default=False)],
+    output: Annotated[
+        str | None,
+        typer.Option("--output", "-o", metavar="FILE", help="A .png, .pdf or .svg file. [default: a window]"),
+    ] = None,
+    kind: Annotated[str, typer.Option(metavar="NAME", help="spectrum, eta, slab or bands.")] = "spectrum",
+    layers: Annotated[int, typer.Option(help="Cells across the slab.")] = 5,
+    axis: Axis = "z",
+) -> None:
+    """Draw a result's spectra, its eta, a slab or its bands."""
+    result = wc.load(source)
+    if output is not None:
+        check_output(output, [source])
+    from whitneycell.viz.figures import save_or_show
+
+    for text in result.warnings:
+        terminal.warn(text)
+    if output is None:
+        terminal.show_warnings()
+    save_or_show(result, kind, output, layers=layers, axis=axis)
+    if output is not None:
+        terminal.say(f"Wrote {output}")
+
+
+def view(
+    cell_path: CellPath,
+    screenshot: Annotated[
+        str | None,
+        typer.Option("--screenshot", "-o", metavar="FILE.png", help="Write a picture, and open no window."),
+    ] = None,
+    geometry: Annotated[
+        bool, typer.Option("--geometry", help="Show the cell and its mesh, unsolved.")
+    ] = False,
+    field: Annotated[str, typer.Option(metavar="NAME", help="e, h, d or b.")] = "e",
+    mode: Annotated[
+        str, typer.Option(metavar="TEXT", help='The number of a mode, or words such as "mean H along z".')
+    ] = "mean E along x",
+    wavelength: Annotated[
+        str | None,
+        typer.Option("--wavelength", "-w", metavar="VALUE", help="[default: the middle of the file's sweep]"),
+    ] = None,
+    frequency: Annotated[
+        str | None, typer.Option("--frequency", "-f", metavar="VALUE", help="Instead of the wavelength.")
+    ] = None,
+    accuracy: Accuracy = None,
+    modes: Modes = None,
+) -> None:
+    """Show a cell and its fields in 3D."""
+    sweeps = (None if text is None else [text] for text in (wavelength, frequency))
+    file = wc.read_cell_file(cell_path, solve_overrides(*sweeps, accuracy=accuracy, modes=modes))
+    if screenshot is not None:
+        check_output(screenshot, cell_inputs(cell_path))
+    if geometry:
+        file.cell.plot(screenshot=screenshot)
+    else:
+        from whitneycell.viz import viewer
+
+        with terminal.progress_bar() as progress:
+            fields = wc.cell_fields(file.cell, **_at_one_wavelength(file.solve), progress=progress)
+        terminal.show_warnings()
+        viewer.view(fields, field=field, mode=int(mode) if mode.isdecimal() else mode, screenshot=screenshot)
+    if screenshot is not None:
+        terminal.say(f"Wrote {screenshot}")
+
+
+def _at_one_wavelength(solve: dict[str, Any]) -> dict[str, Any]:
+    for name in solve.keys() & {"wavelength", "frequency"}:
+        values = sorted(solve[name]) if isinstance(solve[name], list) else [solve[name]]
+        return solve | {name: values[len(values) // 2]}
+    raise InputError("the cell file has no wavelength or frequency in [solve]; add one, or give --wavelength")

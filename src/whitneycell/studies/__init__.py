@@ -1,0 +1,1 @@
+"""Grids of cells, solved in parallel and stored point by point."""

@@ -1,0 +1,25 @@
+"""A Dask cluster as an executor. The only user of Dask."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from importlib import import_module
+
+from whitneycell.errors import InputError
+
+_PATIENCE_SECONDS = 10
+
+
+@contextmanager
+def dask_executor(address: str) -> Iterator[Executor]:
+    """The workers of the scheduler at `address`."""
+    try:
+        distributed = import_module("distributed")
+    except ImportError:
+        raise InputError('a Dask cluster needs the extra "dask": pip install "whitneycell[dask]"') from None
+    try:
+        client = distributed.Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler can be reached at {address!r}: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)

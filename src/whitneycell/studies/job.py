@@ -1,0 +1,68 @@
+"""One point's inputs as plain data, which any executor can carry and a hash can identify."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from whitneycell import __version__
+from whitneycell.arrays import Array
+from whitneycell.errors import InputError
+from whitneycell.geometry.cell import Cell
+from whitneycell.geometry.serial import cell_from_data, cell_to_data
+from whitneycell.results.result import Result
+from whitneycell.settings import Settings
+from whitneycell.solving.homogenization import homogenize
+from whitneycell.solving.request import checked_request
+from whitneycell.storage.packing import pack, unpack
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Files are held by their content and functions by their values, so a change to either shows."""
+
+    text: str
+    arrays: tuple[Array, ...]
+    fingerprint: str
+
+
+def plan_job(cell: Cell, options: Mapping[str, Any], known: dict[bytes, Array]) -> Job:
+    """`known` collects the arrays of a study, so that its points share one copy of a large mesh."""
+    options = dict(options)
+    wavelength, frequency = options.pop("wavelength", None), options.pop("frequency", None)
+    wavelengths, _, settings = checked_request(cell, wavelength, frequency, options)
+    return _job(cell, wavelengths, settings, __version__, known)
+
+
+def fingerprint_of(result: Result) -> str:
+    """That of the job which gives this result."""
+    return _job(result.cell, result.wavelength, result.settings, result.version, {}).fingerprint
+
+
+def solve_job(job: Job) -> Result:
+    """What a worker runs."""
+    inputs = unpack(job.text, job.arrays.__getitem__)
+    if inputs["version"] != __version__:
+        raise InputError(f"a worker has whitneycell {__version__}, and the study needs {inputs['version']}")
+    return homogenize(cell_from_data(inputs["cell"]), inputs["wavelength"], **inputs["settings"])
+
+
+def _job(cell: Cell, wavelengths: Array, settings: Settings, version: str, known: dict[bytes, Array]) -> Job:
+    text, arrays = pack(
+        {
+            "version": version,
+            "cell": cell_to_data(cell, np.atleast_1d(wavelengths)),
+            "wavelength": np.array(wavelengths, float),
+            "settings": asdict(settings),
+        }
+    )
+    digests = list(map(_digest, arrays))
+    fingerprint = hashlib.sha256(b"".join([text.encode(), *digests])).hexdigest()[:16]
+    return Job(text, tuple(map(known.setdefault, digests, arrays)), fingerprint)
+
+
+def _digest(array: Array) -> bytes:
+    values = array.astype(np.int64) if array.dtype.kind == "i" else array  # loading widens indices
+    return hashlib.sha256(f"{values.dtype.str}{values.shape}".encode() + values.tobytes()).digest()
