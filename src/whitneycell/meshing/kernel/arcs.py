@@ -13,6 +13,7 @@ import numpy as np
 from whitneycell.arrays import Array
 from whitneycell.meshing.indexing import close_pairs, components, find_points
 from whitneycell.meshing.kernel.job import TOLERANCE, Job
+from whitneycell.meshing.kernel.projection import curve_parameters, curve_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +35,7 @@ class Arc:
 
     def nearest(self, targets: Array, start: Array) -> Array:
         """The parameters of the points nearest to the targets, from a good guess."""
-        for _ in range(5):
-            tangents = gmsh.model.getDerivative(1, self.curve, start).reshape(-1, 3)
-            errors = np.sum((targets - curve_points(self.curve, start)) * tangents, axis=1)
-            start = start + errors / np.sum(tangents**2, axis=1).clip(1e-300)
-            start = start.clip(self.parameters[0], self.parameters[-1])
-        return start
+        return curve_parameters(self.curve, targets, start, self.parameters[0], self.parameters[-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +45,6 @@ class Copy:
     arc: Arc
     steps: tuple[int, ...]
     backwards: bool
-
-
-def curve_points(curve: int, parameters: Array) -> Array:
-    """(parameters, 3) points of a curve."""
-    return np.asarray(gmsh.model.getValue(1, curve, parameters).reshape(-1, 3))
 
 
 def whole_arc(curve: int) -> Arc:

@@ -13,6 +13,8 @@ from whitneycell.meshing.kernel.job import Entity
 
 occ = gmsh.model.occ
 
+_BLUNT = 0.02  # Gmsh folds triangles at a cone's tip, so it is cut off at this fraction: 8e-6 of the volume
+
 
 @dataclass(frozen=True, eq=False)
 class Body(ABC):
@@ -95,7 +97,9 @@ class Frustum(Body):
         elif self.top == self.bottom:
             entity = 3, occ.addCylinder(*extent, self.top)
         else:
-            entity = 3, occ.addCone(*extent, self.bottom, self.top)
+            radii = np.maximum([self.bottom, self.top], _BLUNT * self.half[0] * (self.bottom * self.top == 0))
+            start, end = low[2] + (high[2] - low[2]) * (radii - self.bottom) / (self.top - self.bottom)
+            entity = 3, occ.addCone(0, 0, start, 0, 0, end - start, *radii)
         return turned([entity], self.spin)
 
     def contains(self, points: Array) -> Array:
@@ -147,6 +151,11 @@ class Extrusion(Body):
 
     def is_straight(self, axis: int) -> bool:
         return axis == 2
+
+
+def bounds(entity: Entity) -> Array:
+    """The low and the high corner of a box round an entity."""
+    return np.reshape(occ.getBoundingBox(*entity), (2, 3))
 
 
 def encloses(sides: Array, points: Array) -> Array:

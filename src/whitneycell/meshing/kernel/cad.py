@@ -12,7 +12,7 @@ from whitneycell.arrays import Array
 from whitneycell.errors import InputError
 from whitneycell.geometry.imported import CadShape
 from whitneycell.geometry.shape_data import shape_from_data
-from whitneycell.meshing.kernel.bodies import Body, occ, turned
+from whitneycell.meshing.kernel.bodies import Body, bounds, occ, turned
 from whitneycell.meshing.kernel.job import Entity, rounded
 from whitneycell.units import metres
 
@@ -64,9 +64,9 @@ def cad_body(shape: CadShape, cell_unit: str | None, scale: float) -> CadBody:
         factor = _TARGETS[target] / side
     factor = float(f"{factor * shape.scale:.12g}")
     solids = _solids(shape, target, 1.0)
-    boxes = factor * np.array([occ.getBoundingBox(*solid) for solid in solids])
+    corners = factor * np.vstack([bounds(solid) for solid in solids])
     occ.remove(solids, recursive=True)
-    low, high = boxes[:, :3].min(axis=0), boxes[:, 3:].max(axis=0)
+    low, high = corners.min(axis=0), corners.max(axis=0)
     return CadBody(rounded((high - low) / 2), shape, target, factor, rounded((high + low) / 2))
 
 

@@ -9,11 +9,12 @@ import gmsh
 import numpy as np
 
 from whitneycell.arrays import Array
-from whitneycell.meshing.kernel.arcs import Arc, Copy, curve_points
+from whitneycell.meshing.kernel.arcs import Arc, Copy
 from whitneycell.meshing.kernel.demands import SINGLE_CURVATURE, Demand, check_count, circle_size
 from whitneycell.meshing.kernel.field import SizeField
 from whitneycell.meshing.kernel.job import Job
 from whitneycell.meshing.kernel.layout import Layout
+from whitneycell.meshing.kernel.projection import curve_points
 
 _LINE = 1  # Gmsh's number for the element type
 

@@ -10,6 +10,7 @@ from whitneycell.errors import InputError
 from whitneycell.limits import MAX_TETRAHEDRA
 from whitneycell.meshing.kernel.job import Job
 from whitneycell.meshing.kernel.layout import Layout, Room
+from whitneycell.meshing.kernel.projection import parameter_grid
 
 # A surface curved in one direction loses as little volume with this fraction of the elements per circle.
 SINGLE_CURVATURE = 0.69
@@ -26,6 +27,7 @@ class Tube:
 
     around: int  # which of the surface's two parameters runs round it
     speeds: Array  # length per unit of each parameter
+    radius: float
     width: float
     length: float
 
@@ -75,9 +77,7 @@ def demands(layout: Layout, job: Job) -> dict[int, Demand]:
 def _demand(tag: int, wave: float, job: Job) -> Demand:
     if gmsh.model.getType(2, tag) == "Plane":
         return Demand(wave)
-    low, high = gmsh.model.getParametrizationBounds(2, tag)
-    steps = (np.arange(9) + 0.5) / 9
-    grid = (low + (high - low) * np.stack(np.meshgrid(steps, steps), axis=-1)).ravel()
+    grid = parameter_grid(tag, 9).ravel()
     first, second, first_direction, second_direction = gmsh.model.getPrincipalCurvatures(tag, grid)
     strong, weak = np.maximum(abs(first), abs(second)), np.minimum(abs(first), abs(second))
     if strong.max() < 1e-6:
@@ -98,7 +98,9 @@ def _demand(tag: int, wave: float, job: Job) -> Demand:
     ):
         width = sizes.min() / SINGLE_CURVATURE
         length = min(_TUBE_STRETCH * width, float(circle_size(weak.max(), job)))
-        tube = Tube(int(alignment.argmax()), speeds.mean(axis=0), width, max(length, width))
+        tube = Tube(
+            int(alignment.argmax()), speeds.mean(axis=0), 1 / strong.mean(), width, max(length, width)
+        )
     return Demand(wave, float(np.sort(sizes)[len(sizes) // 5] / 3), float(np.mean(sizes**-2) ** -0.5), tube)
 
 

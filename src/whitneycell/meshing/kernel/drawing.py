@@ -3,7 +3,7 @@
 import numpy as np
 
 from whitneycell.arrays import Array
-from whitneycell.meshing.kernel.bodies import occ, turned
+from whitneycell.meshing.kernel.bodies import bounds, occ, turned
 from whitneycell.meshing.kernel.job import TOLERANCE, AttemptError, Entity
 from whitneycell.meshing.kernel.lattice import Window, too_large
 from whitneycell.meshing.kernel.terms import Placed, Term
@@ -77,7 +77,7 @@ def _draw_part(part: Placed, shift: Array, window: Window) -> list[Entity]:
 def _clipped(entities: list[Entity], size: Array) -> list[Entity]:
     pieces = []
     for entity in entities:
-        low, high = np.reshape(occ.getBoundingBox(*entity), (2, 3))
+        low, high = bounds(entity)
         if np.any(low > size / 2 + TOLERANCE) or np.any(high < -size / 2 - TOLERANCE):
             occ.remove([entity], recursive=True)
         elif np.all(low > -size / 2) and np.all(high < size / 2):

@@ -5,7 +5,7 @@ import numpy as np
 from whitneycell.arrays import Array
 from whitneycell.meshing.kernel.job import Job
 
-_BUCKETS_PER_SIDE = 10
+_BUCKETS_PER_SIDE = 8
 
 
 class SizeField:

@@ -5,13 +5,14 @@ import numpy as np
 
 from whitneycell.arrays import Array
 from whitneycell.geometry.mesh import TETRAHEDRON_EDGES, TETRAHEDRON_FACETS, CellMesh
-from whitneycell.meshing.elements import with_middles, without_unused
+from whitneycell.meshing.elements import TRIANGLE_EDGES, with_middles, without_unused
 from whitneycell.meshing.indexing import find_points, find_rows
-from whitneycell.meshing.kernel.demands import check_count, wave_size
+from whitneycell.meshing.kernel.demands import Demand, check_count, wave_size
 from whitneycell.meshing.kernel.field import SizeField
 from whitneycell.meshing.kernel.job import AttemptError, Job
 from whitneycell.meshing.kernel.layout import Layout
-from whitneycell.meshing.kernel.skin import Skin, set_options
+from whitneycell.meshing.kernel.skin import Skin, surface_frame
+from whitneycell.meshing.kernel.surfaces import set_options
 from whitneycell.meshing.kernel.tubes import TRIANGLE
 
 _TETRAHEDRON = 4
@@ -26,12 +27,12 @@ class CrossingError(AttemptError):
         self.points = points
 
 
-def fill(skin: Skin, layout: Layout, field: SizeField, job: Job) -> CellMesh:
+def fill(skin: Skin, layout: Layout, asked: dict[int, Demand], field: SizeField, job: Job) -> CellMesh:
     """Mesh each room, in a second model that holds nothing but the triangles."""
     geometry = gmsh.model.getCurrent()
     gmsh.model.add("rooms")
     try:
-        _define_rooms(skin, layout)
+        _define_rooms(skin, layout, _centre_lines(skin, asked, job))
         points, vertices, regions = _tetrahedra(layout, field, job)
     finally:
         gmsh.model.remove()
@@ -51,7 +52,33 @@ def fill(skin: Skin, layout: Layout, field: SizeField, job: Job) -> CellMesh:
     return CellMesh(job.size, job.scale, points, tetrahedra, regions, sheets)
 
 
-def _define_rooms(skin: Skin, layout: Layout) -> None:
+def _centre_lines(skin: Skin, asked: dict[int, Demand], job: Job) -> Array:
+    """Points along the axes of the tubes. Without them the long elements inside would be flat."""
+    centers, _, normals = surface_frame(skin.nodes, np.full(3, 1 / 3))
+    reaches = np.linalg.norm(skin.nodes - centers[:, None], axis=2).max(axis=1)
+    radii = np.zeros(max(asked) + 1)
+    radii[list(asked)] = [demand.tube.radius if demand.tube else 0 for demand in asked.values()]
+    radii, lengths = radii[skin.surfaces], skin.lengths.max(axis=1)
+    (rows,) = np.nonzero((radii > 0) & (lengths > 0.7 * radii))
+    shortest = skin.lengths[rows].argmin(axis=1)  # it lies in a ring, and each ring needs its centre
+    middles, _, inward = surface_frame(skin.nodes[rows], np.eye(3)[TRIANGLE_EDGES[shortest]].mean(axis=1))
+    bulges = np.sum((centers - skin.nodes[:, :3].mean(axis=1)) * normals, axis=1)[rows]
+    candidates = middles - (np.sign(bulges) * radii[rows])[:, None] * inward
+    chosen = np.zeros((0, 3))
+    free = np.all(abs(candidates) < job.size / 2, axis=1)
+    for index, (row, point) in enumerate(zip(rows, candidates, strict=True)):
+        if free[index]:
+            offsets = centers - point
+            clearances = np.maximum(
+                abs(np.sum(offsets * normals, axis=1)), np.linalg.norm(offsets, axis=1) - reaches
+            )
+            if clearances.min() > 0.3 * radii[row]:
+                chosen = np.vstack([chosen, point])
+                free &= np.linalg.norm(candidates - point, axis=1) > 0.35 * lengths[row]
+    return chosen
+
+
+def _define_rooms(skin: Skin, layout: Layout, inner_points: Array) -> None:
     homes = np.zeros(len(skin.points), int)
     homes[skin.triangles] = skin.surfaces[:, None]
     for tag in layout.surfaces:
@@ -69,7 +96,12 @@ def _define_rooms(skin: Skin, layout: Layout) -> None:
             [surface for surface in room.surfaces if surface not in inner[tag]]
         )
         gmsh.model.geo.addVolume([shell], tag)
+    points = [gmsh.model.geo.addPoint(*point) for point in inner_points]
     gmsh.model.geo.synchronize()
+    # All rooms are meshed together, so a point ends up in the room that it lies in.
+    gmsh.model.mesh.embed(0, points, 3, min(layout.rooms))
+    for node, (tag, point) in enumerate(zip(points, inner_points, strict=True), len(skin.points) + 1):
+        gmsh.model.mesh.addNodes(0, tag, [node], point)
     for tag, sheets in inner.items():
         gmsh.model.mesh.embed(2, sheets, 3, tag)
 

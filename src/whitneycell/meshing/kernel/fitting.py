@@ -12,11 +12,11 @@ from whitneycell.meshing.indexing import find_points, find_rows, number_rows
 from whitneycell.meshing.kernel.demands import Demand
 from whitneycell.meshing.kernel.job import TOLERANCE, Job
 from whitneycell.meshing.kernel.layout import Layout
+from whitneycell.meshing.kernel.projection import ANALYTIC, onto_surface
 from whitneycell.meshing.kernel.skin import Skin, surface_frame
 
 # A quadrature rule of degree 4: the weight, and the repeated barycentric coordinate, of two orbits.
 _RULE = ((0.223381589678011, 0.445948490915965), (0.109951743655322, 0.091576213509771))
-_ANALYTIC = ("Plane", "Sphere", "Cylinder", "Cone", "Torus")
 
 
 def fitted(skin: Skin, asked: dict[int, Demand]) -> Skin:
@@ -50,9 +50,11 @@ def exact_volumes(mesh: CellMesh, meshed: Array, skin: Skin, layout: Layout, job
     lies between the facets and the true surfaces.
     """
     rooms = layout.rooms.values()
-    exact = job.stretch * np.bincount([room.region for room in rooms], [room.volume for room in rooms], len(meshed))
+    exact = job.stretch * np.bincount(
+        [room.region for room in rooms], [room.volume for room in rooms], len(meshed)
+    )
     types = {tag: gmsh.model.getType(2, tag) for tag in layout.surfaces}
-    splines = {room.region for room in rooms if any(types[tag] not in _ANALYTIC for tag in room.surfaces)}
+    splines = {room.region for room in rooms if any(types[tag] not in ANALYTIC for tag in room.surfaces)}
     if not splines or job.uniform_axis is not None:
         return np.asarray(exact)
     nodes, _ = facets(mesh.tetrahedra)
@@ -64,7 +66,9 @@ def exact_volumes(mesh: CellMesh, meshed: Array, skin: Skin, layout: Layout, job
     for tag in (tag for tag, kind in types.items() if kind != "Plane"):
         (rows,) = np.nonzero((triangles >= 0) & (skin.surfaces[triangles] == tag))
         corners = mesh.points[nodes[rows]]
-        outward = -np.sign(np.linalg.det(np.stack([corners[:, 1], corners[:, 2], apexes[rows]], 1) - corners[:, :1]))
+        outward = -np.sign(
+            np.linalg.det(np.stack([corners[:, 1], corners[:, 2], apexes[rows]], 1) - corners[:, :1])
+        )
         np.add.at(corrected, mesh.regions[rows // 4], outward * _missing_volumes(corners, tag)[0])
     return np.where(np.isin(np.arange(len(exact)), list(splines)), corrected, exact)
 
@@ -76,7 +80,7 @@ def _missing_volumes(nodes: Array, surface: int) -> tuple[Array, Array]:
     for weight, repeated in _RULE:
         for barycentric in repeated + (1 - 3 * repeated) * np.eye(3):
             points, tangents, normals = surface_frame(nodes, barycentric)
-            offsets = gmsh.model.getClosestPoint(2, surface, points.ravel())[0].reshape(-1, 3) - points
+            offsets = onto_surface(surface, points) - points
             heights = np.where(np.linalg.norm(offsets, axis=1) < reach, np.sum(offsets * normals, axis=1), 0)
             shares = weight * np.linalg.norm(np.cross(tangents[:, 0], tangents[:, 1]), axis=1) / 2
             missing, areas = missing + shares * heights, areas + shares

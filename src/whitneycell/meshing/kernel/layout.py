@@ -9,7 +9,7 @@ import numpy as np
 from whitneycell.arrays import Array
 from whitneycell.meshing.indexing import components
 from whitneycell.meshing.kernel.arcs import Copy, faces_of
-from whitneycell.meshing.kernel.bodies import occ
+from whitneycell.meshing.kernel.bodies import bounds, occ
 from whitneycell.meshing.kernel.job import AttemptError, Job
 from whitneycell.meshing.kernel.partition import Owners
 
@@ -74,7 +74,7 @@ def lay_out(owners: Owners, arcs: list[list[Copy]], job: Job) -> Layout:
     rooms = {room_of[tag]: Room(max(owners[3, tag])) for tag in tags}
     for tag in tags:
         rooms[room_of[tag]].volume += occ.getMass(3, tag)
-        rooms[room_of[tag]].bounds += list(np.reshape(occ.getBoundingBox(3, tag), (2, 3)))
+        rooms[room_of[tag]].bounds += list(bounds((3, tag)))
     neighbours = defaultdict(list)
     for tag, surface in surfaces.items():
         surface.rooms = [room_of[volume] for volume in surface.rooms]

@@ -6,8 +6,9 @@ from typing import TypeAlias
 import gmsh
 import numpy as np
 
+from whitneycell.arrays import Array
 from whitneycell.meshing.kernel.arcs import Copy, faces_of, families, opposite_steps
-from whitneycell.meshing.kernel.bodies import occ
+from whitneycell.meshing.kernel.bodies import bounds, occ
 from whitneycell.meshing.kernel.drawing import draw_box
 from whitneycell.meshing.kernel.job import AttemptError, Entity, Job
 
@@ -32,11 +33,19 @@ def partition(inclusions: list[list[Entity]], job: Job) -> tuple[Owners, list[li
 
 
 def _merged(pieces: list[Entity], job: Job) -> list[Entity]:
-    """An inclusion's overlapping pieces fused, which saves elements. Every other attempt does without."""
+    """An inclusion's overlapping pieces fused, which saves elements. Some attempts do without."""
     solids, sheets = ([piece for piece in pieces if piece[0] == dimension] for dimension in (3, 2))
-    if len(solids) > 1 and job.attempt % 2 == 0:
-        solids = occ.fuse(solids[:1], solids[1:])[0]
-    return solids + sheets
+    if job.attempt % 4 == 1:
+        return pieces
+    # One at a time: what is already hidden, such as the middle of a joint of struts, is then never cut.
+    fused: dict[Entity, Array] = {}
+    for solid in solids[:: -1 if job.attempt % 4 == 2 else 1]:
+        low, high = bounds(solid)
+        near = [other for other, box in fused.items() if np.all(box[0] <= high) and np.all(box[1] >= low)]
+        for other in near:
+            del fused[other]
+        fused |= {part: bounds(part) for part in (occ.fuse(near, [solid])[0] if near else [solid])}
+    return [*fused, *sheets]
 
 
 def _fragmented(owners: Owners, marks: list[Entity]) -> Owners:

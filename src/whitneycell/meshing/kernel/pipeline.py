@@ -66,7 +66,8 @@ def _mesh(inclusions: list[list[Term]], job: Job) -> dict[str, Any]:
     present = {room.region for room in rooms}.union(*(surface.sheets for surface in layout.surfaces.values()))
     arrays = {name: getattr(result, name) for name in ("size", "points", "tetrahedra", "regions", "sheets")}
     return arrays | {
-        "exact": exact, "meshed": meshed,
+        "exact": exact,
+        "meshed": meshed,
         "present": list(present),
     }
 

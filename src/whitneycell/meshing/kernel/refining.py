@@ -14,11 +14,12 @@ from whitneycell.meshing.kernel.extruding import extrude
 from whitneycell.meshing.kernel.field import SizeField
 from whitneycell.meshing.kernel.filling import CrossingError, fill
 from whitneycell.meshing.kernel.fitting import fitted
-from whitneycell.meshing.kernel.splitting import flat_elements, split
 from whitneycell.meshing.kernel.gaps import gap_sources
 from whitneycell.meshing.kernel.job import TOLERANCE, AttemptError, Job
 from whitneycell.meshing.kernel.layout import Layout
-from whitneycell.meshing.kernel.skin import Skin, check_closed, mesh_skin, set_options
+from whitneycell.meshing.kernel.skin import Skin
+from whitneycell.meshing.kernel.splitting import flat_elements, split
+from whitneycell.meshing.kernel.surfaces import check_closed, mesh_skin, set_options
 
 _GAP_ROUNDS = 6
 _REPAIR_ROUNDS = 5
@@ -42,7 +43,7 @@ def valid_mesh(layout: Layout, job: Job) -> tuple[CellMesh, Skin]:
         check_closed(skin, layout)
         try:
             if job.uniform_axis is None:
-                mesh = _periodic(fill(fitted(skin, asked), layout, field, job))
+                mesh = _periodic(fill(fitted(skin, asked), layout, asked, field, job))
             else:
                 mesh = _periodic(extrude(skin, layout, job))
         except CrossingError as error:
@@ -114,7 +115,8 @@ def _refine_near(points: Array, skin: Skin, field: SizeField, job: Job) -> None:
     nearest = [
         np.argmin(np.linalg.norm((middles - point)[:, across], axis=1) - lengths / 2) for point in points
     ]
-    field.add_lines(skin.points[skin.edges.reshape(-1, 2)[curved][nearest]], 0.5 * lengths[nearest])
+    sizes = 0.55 * np.minimum(lengths[nearest], field.along(middles[nearest]))
+    field.add_lines(skin.points[skin.edges.reshape(-1, 2)[curved][nearest]], sizes)
 
 
 def _periodic(mesh: CellMesh) -> CellMesh:

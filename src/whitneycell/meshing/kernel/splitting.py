@@ -12,13 +12,16 @@ from whitneycell.arrays import Array
 from whitneycell.geometry.mesh import TETRAHEDRON_EDGES, CellMesh
 from whitneycell.meshing.elements import surface_facets, with_middles, without_unused
 from whitneycell.meshing.indexing import find_rows
+from whitneycell.meshing.jacobian import straight_determinants
 
 _OPPOSITE_EDGES = [5, 3, 4, 1, 2, 0]
 
 
 def flat_elements(mesh: CellMesh, elements: Array) -> Array:
     """Those of the elements that have two facets on surfaces, and so five such edges."""
-    return np.asarray(elements[np.isin(mesh.tetrahedra[elements, 4:], surface_facets(mesh)[:, 3:]).sum(axis=1) == 5])
+    return np.asarray(
+        elements[np.isin(mesh.tetrahedra[elements, 4:], surface_facets(mesh)[:, 3:]).sum(axis=1) == 5]
+    )
 
 
 def split(mesh: CellMesh, elements: Array) -> CellMesh:
@@ -41,11 +44,24 @@ def split(mesh: CellMesh, elements: Array) -> CellMesh:
 
     points = mesh.points.copy()
     new = np.setdiff1d(vertices, mesh.tetrahedra[:, :4])
-    old_edges, old_middles = mesh.tetrahedra[:, TETRAHEDRON_EDGES].reshape(-1, 2), mesh.tetrahedra[:, 4:].ravel()
+    old_edges, old_middles = (
+        mesh.tetrahedra[:, TETRAHEDRON_EDGES].reshape(-1, 2),
+        mesh.tetrahedra[:, 4:].ravel(),
+    )
     is_new = np.isin(old_middles, new)
     points[old_middles[is_new]] = points[old_edges[is_new]].mean(axis=1)  # so that no half is turned over
+    for vertex in new:
+        points[vertex] = _roomiest(points, vertices[(vertices == vertex).any(axis=1)], vertex)
     points, tetrahedra = with_middles(points, vertices)
     found = find_rows(old_edges, vertices[:, TETRAHEDRON_EDGES].reshape(-1, 2)).reshape(-1, 6)
     tetrahedra[:, 4:] = np.where(found < 0, tetrahedra[:, 4:], old_middles[found])
     points, tetrahedra, sheets = without_unused(points, tetrahedra, mesh.sheets)
     return replace(mesh, points=points, tetrahedra=tetrahedra, regions=regions, sheets=sheets)
+
+
+def _roomiest(points: Array, star: Array, vertex: int) -> Array:
+    """The place, on the way to its neighbours' centre, where a vertex's smallest element is largest."""
+    signs = np.sign(straight_determinants(points[star]))
+    trials = np.linspace(points[vertex], points[np.setdiff1d(star, vertex)].mean(axis=0), 6)
+    moved = [np.where((star == vertex)[..., None], trial, points[star]) for trial in trials]
+    return np.asarray(trials[np.argmax([np.min(signs * straight_determinants(nodes)) for nodes in moved])])

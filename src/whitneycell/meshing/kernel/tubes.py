@@ -53,8 +53,14 @@ def _outline(surface: int, chains: dict[int, Chain]) -> tuple[Array, Array, Arra
     table = np.vstack(rows)
     starts = np.delete(np.arange(len(table)), np.cumsum([len(row) for row in rows]) - 1)
     scaled = table / np.append(np.ptp(table[:, :2], axis=0), 1)
-    kept, numbers = np.unique(components(len(table), *close_pairs(scaled, scaled, 0.1)), return_inverse=True)
-    return table[kept, 2].astype(int), table[kept, :2], numbers[np.column_stack([starts, starts + 1])]
+    sides = components(len(table), *close_pairs(scaled, scaled, 0.1))[np.column_stack([starts, starts + 1])]
+    # Where a cut left only one side of a seam, the other side joins nothing.
+    while np.any(loose := np.any(np.bincount(sides.ravel())[sides] == 1, axis=1)):
+        sides = sides[~loose]
+    if not len(sides):
+        raise AttemptError("the outline of a wire's surface does not close")
+    kept, numbers = np.unique(sides, return_inverse=True)
+    return table[kept, 2].astype(int), table[kept, :2], numbers.reshape(-1, 2)
 
 
 def _rings(surface: int, outline: Array, tube: Tube, wave: float, field: SizeField) -> tuple[Array, Array]:
