@@ -1,6 +1,5 @@
 """The [cell] and [[inclusion]] tables."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -52,11 +51,10 @@ def _from_shapes(
 def _from_mesh(table: MeshTable, context: Context) -> tuple[Cell, dict[str, Medium]]:
     from ..meshing.mesh_files import read_mesh  # slow to import, and seldom needed
 
-    media, groups = {}, {}
-    for name, value in table.materials.items():
-        where = f"cell.materials.{name}"
-        # TOML's keys are all text, so one made of digits stands for a tag.
-        group = int(name) if re.fullmatch("0|[1-9][0-9]{0,17}", name) else name
-        media[where] = groups[group] = build_medium(value, where, context)
+    groups = {
+        name: build_medium(value, f"cell.materials.{name}", context)
+        for name, value in table.materials.items()
+    }
     with at("cell.mesh"):
-        return read_mesh(context.path(table.mesh), materials=groups, unit=table.unit), media
+        cell = read_mesh(context.path(table.mesh), groups, table.unit, tags=table.tags)
+    return cell, {f"cell.materials.{name}": medium for name, medium in groups.items()}

@@ -51,9 +51,5 @@ def _from_model(value: dict[str, Any], where: str, context: Context) -> Any:
 
 
 def _from_file(table: MaterialFileTable, where: str, context: Context) -> Medium:
-    path = context.path(table.path)
-    key = (path, str(table.columns))
-    if key not in context.material_files:
-        with at(where):
-            context.material_files[key] = read_material(path, columns=table.columns)
-    return context.material_files[key]
+    with at(where):
+        return context.read(read_material, table.path, columns=table.columns)

@@ -43,6 +43,7 @@ class MeshTable(Table):
     mesh: str
     materials: dict[str, Any]
     unit: str | None = None
+    tags: str | None = None
 
 
 class ShapeTable(Table):
@@ -57,6 +58,7 @@ class BooleanTable(ShapeTable):
 class ShapeFileTable(ShapeTable):
     path: str
     unit: str | None = None
+    scale: float = 1.0
 
 
 class InclusionKeys(Table):

@@ -55,8 +55,8 @@ def _untransformed(table: ShapeTable, where: str, context: Context) -> Shape:
     if isinstance(table, ShapeFileTable):
         from ..meshing.shape_files import read_shape  # slow to import, and seldom needed
 
-        with at(f"{where}.path"):
-            return read_shape(context.path(table.path), unit=table.unit)
+        with at(where):
+            return context.read(read_shape, table.path, unit=table.unit, scale=table.scale)
     kind = chosen(table.shape, _SHAPES, f"{where}.shape")
     given: dict[str, Any]
     if isinstance(table, BooleanTable):
