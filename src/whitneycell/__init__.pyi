@@ -20,6 +20,8 @@ from .geometry.primitives import Sphere as Sphere
 from .geometry.primitives import SplitRing as SplitRing
 from .geometry.primitives import Torus as Torus
 from .geometry.shape import Shape as Shape
+from .meshing.mesh_files import read_mesh as read_mesh
+from .meshing.shape_files import read_shape as read_shape
 
 __version__: str
 from .results.fields import CellFields as CellFields

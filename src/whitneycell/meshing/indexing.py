@@ -66,3 +66,15 @@ def chunks(count: int, width: int) -> Iterator[slice]:
     """Slices of ``count`` rows, such that each makes a table of modest size with ``width`` columns."""
     step = max(1, 1_000_000 // max(width, 1))
     return (slice(start, start + step) for start in range(0, count, step))
+
+
+def sides_of(triangles: Array) -> Array:
+    """(3 triangles, 2): the three sides of each triangle in turn, in the direction in which it turns."""
+    return triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)
+
+
+def neighbours(triangles: Array) -> Array:
+    """(2, edges): the rows of ``sides_of`` that coincide, for each edge that has exactly two triangles."""
+    numbers = number_rows(sides_of(triangles))
+    order = np.argsort(numbers, kind="stable")
+    return order[np.bincount(numbers)[numbers[order]] == 2].reshape(-1, 2).T

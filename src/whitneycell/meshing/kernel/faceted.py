@@ -1,11 +1,12 @@
 """A solid bounded by triangles."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from whitneycell.arrays import Array
-from whitneycell.meshing.indexing import chunks, components, number_rows
+from whitneycell.meshing.indexing import chunks, components, neighbours, number_rows, sides_of
 from whitneycell.meshing.kernel.bodies import Body, occ
 from whitneycell.meshing.kernel.job import Entity
 
@@ -14,39 +15,49 @@ _FLATNESS = 3e-8  # within OpenCASCADE's tolerance
 
 @dataclass(frozen=True, eq=False)
 class Faceted(Body):
-    """The points that an odd number of closed surfaces enclose. Neighbouring triangles turn the same way."""
+    """The inside of closed surfaces, of which one wholly within another is a cavity."""
 
     points: Array
-    triangles: Array
+    triangles: Array  # neighbours turn the same way
 
     def draw(self, low: Array, high: Array) -> list[Entity]:
-        edges = number_rows(_sides(self.triangles))
-        neighbours = np.argsort(edges, kind="stable").reshape(-1, 2).T // 3
-        shells = components(len(self.triangles), *neighbours)
-        parts = [self.triangles[shells == shell] for shell in np.unique(shells)]
-        probes = np.array([self.points[part[0]].mean(axis=0) for part in parts])
-        within = np.array([_encloses(self.points[part], probes) for part in parts]) & ~np.eye(
-            len(parts), dtype=bool
-        )
-        depths = within.sum(axis=0)
-        solids = []
-        for index in np.flatnonzero(depths % 2 == 0):
-            solid = [self._solid(parts[index])]
-            cavities = np.flatnonzero(within[index] & (depths == depths[index] + 1))
-            if len(cavities):
-                solid = occ.cut(solid, [self._solid(parts[cavity]) for cavity in cavities])[0]
-            solids += solid
+        solids: list[Entity] = []
+        for outer, *cavities in self._solids:
+            solid = [self._filled(outer)]
+            if cavities:
+                solid = occ.cut(solid, [self._filled(cavity) for cavity in cavities])[0]
+            solids = occ.fuse(solids, solid)[0] if solids else solid
         return solids
 
     def contains(self, points: Array) -> Array:
         inside = super().contains(points)
-        inside[inside] = _encloses(self.points[self.triangles], points[inside])
+        within = [_encloses(self.points[np.vstack(shells)], points[inside]) for shells in self._solids]
+        inside[inside] = np.any(within, axis=0)
         return inside
 
     def flipped(self) -> Body:
         return replace(self, points=self.points * [1, 1, -1])
 
-    def _solid(self, triangles: Array) -> Entity:
+    @cached_property
+    def _solids(self) -> list[list[Array]]:
+        """For each solid, the triangles of its outer surface and then those of each cavity."""
+        labels = components(len(self.triangles), *neighbours(self.triangles) // 3)
+        shells = [self.triangles[labels == label] for label in np.unique(labels)]
+        holds = np.zeros((len(shells), len(shells)), bool)
+        if len(shells) > 1:
+            for index, shell in enumerate(shells):
+                inside = _encloses(self.points[shell], self.points)
+                holds[index] = [other is not shell and inside[other].all() for other in shells]
+        depths = holds.sum(axis=0)
+        return [
+            [
+                shells[index],
+                *(shells[k] for k in np.flatnonzero(holds[index] & (depths == depths[index] + 1))),
+            ]
+            for index in np.flatnonzero(depths % 2 == 0)
+        ]
+
+    def _filled(self, triangles: Array) -> Entity:
         faces = _flat_faces(self.points, triangles)
         vertices = np.unique([vertex for face in faces for loop in face for vertex in loop])
         tags = {vertex: occ.addPoint(*self.points[vertex]) for vertex in vertices.tolist()}
@@ -67,27 +78,32 @@ class Faceted(Body):
         return 3, occ.addVolume([occ.addSurfaceLoop(surfaces)])
 
 
-def _sides(triangles: Array) -> Array:
-    return triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)
-
-
 def _flat_faces(points: Array, triangles: Array) -> list[list[list[int]]]:
     """The outlines of each flat patch, the outer one first. Their inner edges would only spoil the mesh."""
-    corners = points[triangles]
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-    first, second = np.argsort(number_rows(_sides(triangles)), kind="stable").reshape(-1, 2).T // 3
-    level = np.linalg.norm(normals[first] - normals[second], axis=1) < 1e-5
-    patches = components(len(triangles), first[level], second[level])
+    vectors = np.diff(points[sides_of(triangles)], axis=1).reshape(-1, 3, 3)
+    lengths, normals = np.linalg.norm(vectors, axis=2), np.cross(vectors[:, 0], vectors[:, 1])
+    areas = np.linalg.norm(normals, axis=1)
+    normals /= areas[:, None].clip(1e-300)
+    # A facet with no area joins the neighbour along its longest side.
+    is_line = areas < _FLATNESS * lengths.max(axis=1)
+    absorbed = (is_line[:, None] & (lengths == lengths.max(axis=1, keepdims=True))).ravel()
+    pairs = neighbours(triangles)
+    first, second = pairs // 3
+    level = (
+        (np.linalg.norm(normals[first] - normals[second], axis=1) < 1e-5) & ~is_line[first] & ~is_line[second]
+    )
+    joined = level | absorbed[pairs].any(axis=0)
+    patches = components(len(triangles), first[joined], second[joined])
     faces = []
     for patch in np.unique(patches):
-        members = triangles[patches == patch]
-        sides = _sides(members)
+        (rows,) = np.nonzero(patches == patch)
+        sides = sides_of(triangles[rows])
         numbers = number_rows(sides)
         outline = sides[np.bincount(numbers)[numbers] == 1]
         following = dict(outline.tolist())
-        if len(following) < len(outline) or np.ptp(points[members] @ normals[patch]) > _FLATNESS:
-            faces += [[triangle] for triangle in members.tolist()]
+        unevenness = np.ptp(points[triangles[rows]] @ normals[rows[areas[rows].argmax()]])
+        if len(following) < len(outline) or unevenness > 2 * _FLATNESS:
+            faces += [[triangle] for triangle in triangles[rows].tolist()]
             continue
         loops = []
         while following:
@@ -101,10 +117,10 @@ def _flat_faces(points: Array, triangles: Array) -> list[list[list[int]]]:
 def _encloses(corners: Array, points: Array) -> Array:
     """Whether a ray from each point, in a direction of no significance, crosses an odd number of triangles."""
     ray = np.broadcast_to([0.31622, 0.54772, 0.77459], (len(corners), 3))
-    frames = np.linalg.pinv(
-        np.stack([corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0], -ray], axis=2)
-    )
-    origins = np.einsum("tij,tj->ti", frames, corners[:, 0])
+    frames = np.stack([corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0], -ray], axis=2)
+    visible = abs(np.linalg.det(frames)) > 1e-16
+    frames = np.linalg.inv(frames[visible])
+    origins = np.einsum("tij,tj->ti", frames, corners[visible, 0])
     inside = np.zeros(len(points), bool)
     for rows in chunks(len(points), len(corners)):
         first, second, distance = np.moveaxis(frames @ points[rows].T - origins[:, :, None], 1, 0)

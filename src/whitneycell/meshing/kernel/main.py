@@ -9,7 +9,12 @@ from typing import Any
 from whitneycell.errors import InputError
 from whitneycell.meshing.messages import read_message, write_message
 
-_TASKS = {"mesh": ("pipeline", "mesh"), "check_cad": ("cad", "check"), "read_msh": ("msh", "read")}
+_TASKS = {
+    "mesh": ("pipeline", "mesh"),
+    "check_cad": ("cad", "check"),
+    "read_with_gmsh": ("mesh_formats", "read_with_gmsh"),
+    "read_with_meshio": ("mesh_formats", "read_with_meshio"),
+}
 _MISSING_LIBRARIES = (
     "Gmsh could not be loaded: {error}. It needs the system's OpenGL and X11 libraries, even without a screen. "
     "On Debian or Ubuntu: sudo apt-get install libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxft2 "

@@ -3,7 +3,7 @@
 import numpy as np
 
 from whitneycell.arrays import Array
-from whitneycell.meshing.indexing import find_rows, number_rows
+from whitneycell.meshing.indexing import find_rows, neighbours
 
 _SWEEPS = 4
 _BLUNT = np.radians(110)
@@ -58,9 +58,7 @@ def split_chords(
 def _quadrilaterals(triangles: Array, lines: Array) -> tuple[Array, Array]:
     """For each inner edge: its two triangles, and its start, its end, and the vertices left and right of it."""
     turns = triangles[:, [[0, 1, 2], [1, 2, 0], [2, 0, 1]]].reshape(-1, 3)
-    numbers = number_rows(turns[:, :2])
-    order = np.argsort(numbers, kind="stable")
-    pairs = order[np.bincount(numbers)[numbers[order]] == 2].reshape(-1, 2)
+    pairs = neighbours(triangles).T
     one, other = turns[pairs[:, 0]], turns[pairs[:, 1]]
     free = (find_rows(lines, one[:, :2]) < 0) & (one[:, 0] == other[:, 1]) & (one[:, 2] != other[:, 2])
     return pairs[free] // 3, np.column_stack([one, other[:, 2]])[free]

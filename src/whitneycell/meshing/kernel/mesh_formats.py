@@ -1,0 +1,115 @@
+"""The elements and the groups in a mesh file, as it gives them."""
+
+from pathlib import Path
+from typing import Any
+
+import gmsh
+import meshio
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.errors import InputError
+from whitneycell.geometry.mesh import TETRAHEDRON_EDGES
+
+_GMSH_TO_VTK = [0, 1, 2, 3, 4, 5, 6, 7, 9, 8]
+_BOOKKEEPING = ("gmsh:geometrical", "vtkOriginalCellIds", "vtkGhostType", "GlobalCellId")
+
+
+def read_with_gmsh(content: bytes) -> dict[str, Any]:
+    """Read MSH 4. The content must start with $MeshFormat, or Gmsh would run it as a script."""
+    assert content.startswith(b"$MeshFormat")
+    Path("cell.msh").write_bytes(content)  # alone in its folder, so no .opt file is run with it
+    gmsh.merge("cell.msh")
+    tags, coordinates, _ = gmsh.model.mesh.getNodes(returnParametricCoord=False)
+    order = np.argsort(tags)
+    points = coordinates.reshape(-1, 3)[order]
+    blocks = []
+    for dimension, entity in gmsh.model.getEntities(3) + gmsh.model.getEntities(2):
+        physical = gmsh.model.getPhysicalGroupsForEntity(dimension, entity).tolist()
+        groups = [(abs(tag), gmsh.model.getPhysicalName(dimension, tag)) for tag in physical]
+        if not groups and dimension == 3:
+            # Only where there are no groups at all can a number mean nothing but the volume's own tag.
+            groups = [(None if gmsh.model.getPhysicalGroups(3) else entity, f"volume {entity}")]
+        for kind, _, nodes in zip(*gmsh.model.mesh.getElements(dimension, entity), strict=True):
+            name, _, _, count, _, _ = gmsh.model.mesh.getElementProperties(kind)
+            cells = np.searchsorted(tags[order], nodes).reshape(-1, count)
+            cells = cells[:, _GMSH_TO_VTK] if name == "Tetrahedron 10" else cells
+            blocks += [_block(points, name, dimension, cells, *group) for group in groups]
+    return {"blocks": blocks}
+
+
+def read_with_meshio(
+    format: str, path: str | None, content: bytes | None, tags: str | None
+) -> dict[str, Any]:
+    """Read MSH 2, whose groups go by element, or a file whose groups are an array of tags."""
+    if content is not None:
+        Path("cell.msh").write_bytes(content)
+    try:
+        mesh = getattr(meshio, format).read(path or "cell.msh")
+        return {"blocks": _blocks(mesh, _tag_array(mesh, tags))}
+    except InputError:
+        raise
+    except Exception as error:  # meshio meets a damaged file with errors of every kind
+        return {"failure": f"meshio reported {type(error).__name__}: {error}"[:300]}
+
+
+def _blocks(mesh: Any, array: str | None) -> list[dict[str, Any]]:
+    names = {
+        (int(pair[0]), int(pair[1])): name for name, pair in mesh.field_data.items() if np.shape(pair) == (2,)
+    }
+    points = np.asarray(mesh.points, float)
+    blocks = []
+    for index, cells in enumerate(mesh.cells):
+        if cells.dim < 2:
+            continue
+        numbers = np.ravel(mesh.cell_data[array][index]).astype(int) if array else np.zeros(len(cells), int)
+        for tag in np.unique(numbers).tolist():
+            data = cells.data[numbers == tag]
+            if tag != 0 or array not in ("gmsh:physical", None):
+                blocks.append(
+                    _block(points, cells.type, cells.dim, data, tag, names.get((tag, cells.dim), ""))
+                )
+            elif cells.dim == 3:
+                entities = mesh.cell_data.get("gmsh:geometrical")
+                volumes = np.ravel(entities[index])[numbers == tag] if entities else np.ones(len(data), int)
+                for volume in np.unique(volumes).tolist():
+                    blocks.append(
+                        _block(points, cells.type, 3, data[volumes == volume], None, f"volume {volume}")
+                    )
+    return blocks
+
+
+def _tag_array(mesh: Any, wanted: str | None) -> str | None:
+    """The name of the cell array that holds the groups' tags."""
+    whole = [
+        name
+        for name, arrays in mesh.cell_data.items()
+        if all(np.size(array) == len(array) and np.array_equal(array, np.rint(array)) for array in arrays)
+    ]
+    if wanted is None:
+        if "gmsh:physical" in whole:
+            return "gmsh:physical"
+        whole = [name for name in whole if name not in _BOOKKEEPING]
+        if len(whole) <= 1:
+            return whole[0] if whole else None
+    if wanted not in whole:
+        raise InputError(
+            f"tags must name the cell array that holds the groups, one of {whole}; got {wanted!r}"
+        )
+    return wanted
+
+
+def _block(
+    points: Array, kind: str, dimension: int, cells: Array, tag: int | None, name: str
+) -> dict[str, Any]:
+    """Elements of one kind in one group, by their coordinates: ten nodes in a volume, three on a surface."""
+    if cells.min() < 0 or points.shape[1] != 3:
+        raise InputError("its elements must refer to points in three dimensions")
+    nodes = points[cells]
+    if dimension == 3 and not (kind.lower().startswith("tetra") and cells.shape[1] in (4, 10)):
+        raise InputError(f"it must hold only tetrahedra with 4 or 10 nodes; got {kind}")
+    if dimension == 2:
+        nodes = nodes[:, :3]
+    elif cells.shape[1] == 4:
+        nodes = np.concatenate([nodes, nodes[:, TETRAHEDRON_EDGES].mean(axis=2)], axis=1)
+    return {"dimension": dimension, "tag": tag, "name": name, "nodes": nodes}
