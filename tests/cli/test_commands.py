@@ -127,3 +127,25 @@ def test_verify_exits_with_1_on_a_miss(command, monkeypatch):
     ran = command("verify")
     assert ran.status == 1
     assert ["ε", "2", "2+0.5i", "2.5e-01", "1.0e-02", "MISS"] in map(str.split, ran.out.splitlines())
+
+
+def test_verify_runs_a_real_case(command):
+    ran = command("verify layers")
+    assert ran.status == 0
+    assert " ok" in ran.out
+
+
+def test_plot_draws_the_kind_that_was_asked_for(command, folder):
+    assert command("plot saved.h5 -o bands.svg --kind bands").status == 0
+    assert command("plot saved.h5 -o slab.svg --kind slab --layers 7").status == 0
+    assert (folder / "bands.svg").stat().st_size != (folder / "slab.svg").stat().st_size
+    assert "kind must be" in command("plot saved.h5 -o other.svg --kind pie").err
+
+
+def test_view_solves_in_the_middle_of_the_sweep(command, monkeypatch):
+    seen = []
+    monkeypatch.setattr("whitneycell.viz.opengl.require_opengl", lambda on_screen: "")
+    monkeypatch.setattr("whitneycell.viz.viewer.view", lambda fields, **choice: seen.append((fields, choice)))
+    assert command("view cell.toml -w 100:300:5 --mode 2 --field h --screenshot out.png").status == 0
+    [(fields, choice)] = seen
+    assert (fields.wavelength, choice) == (200, {"field": "h", "mode": 2, "screenshot": "out.png"})

@@ -24,9 +24,7 @@ def example(
 
     cells = {file.stem: file for file in sorted(_gallery().glob("*.toml"))}
     if name is None:
-        width = max(map(len, cells))
-        for stem, file in cells.items():
-            terminal.say(f"{stem:{width}}  {_description(file)}", indent=width + 2)
+        terminal.show_list({stem: _description(file) for stem, file in cells.items()})
         terminal.say("\nWrite one out with: whitneycell example NAME")
         return
 

@@ -45,10 +45,16 @@ def view(
     geometry: Annotated[
         bool, typer.Option("--geometry", help="Show the cell and its mesh, unsolved.")
     ] = False,
-    field: Annotated[str, typer.Option(metavar="NAME", help="e, h, d or b.")] = "e",
+    field: Annotated[
+        str | None, typer.Option(metavar="NAME", help="e, h, d or b, or a component such as hz.")
+    ] = None,
     mode: Annotated[
-        str, typer.Option(metavar="TEXT", help='The number of a mode, or words such as "mean H along z".')
-    ] = "mean E along x",
+        str | None,
+        typer.Option(
+            metavar="TEXT",
+            help='A mode\'s number, or words such as "mean H along z". [default: the strongest]',
+        ),
+    ] = None,
     wavelength: Annotated[
         str | None,
         typer.Option("--wavelength", "-w", metavar="VALUE", help="[default: the middle of the file's sweep]"),
@@ -65,16 +71,31 @@ def view(
     if screenshot is not None:
         check_output(screenshot, cell_inputs(cell_path))
     if geometry:
-        file.cell.plot(screenshot=screenshot)
+        names = file.solve.keys() & {"wavelength", "frequency", "accuracy", "mesh_size"}
+        file.cell.plot(screenshot=screenshot, **{name: file.solve[name] for name in names})
     else:
-        from whitneycell.viz import viewer
-
-        with terminal.progress_bar() as progress:
-            fields = wc.cell_fields(file.cell, **_at_one_wavelength(file.solve), progress=progress)
-        terminal.show_warnings()
-        viewer.view(fields, field=field, mode=int(mode) if mode.isdecimal() else mode, screenshot=screenshot)
+        _view_fields(file.cell, _at_one_wavelength(file.solve), field, mode, screenshot)
     if screenshot is not None:
         terminal.say(f"Wrote {screenshot}")
+
+
+def _view_fields(
+    cell: "wc.Cell", solve: dict[str, Any], field: str | None, mode: str | None, screenshot: str | None
+) -> None:
+    from whitneycell.viz import files, opengl, viewer
+
+    # The viewer checks these too, but only after the solve.
+    if screenshot is not None:
+        files.checked_path(screenshot, "--screenshot", (".png", ".jpg", ".jpeg"))
+    opengl.require_opengl(on_screen=screenshot is None)
+    with terminal.progress_bar() as progress:
+        fields = wc.cell_fields(cell, **solve, progress=progress)
+    unit = f" {cell.unit}" if cell.unit else ""
+    terminal.say(f"Fields at wavelength {fields.wavelength:g}{unit}")
+    terminal.show_warnings()
+    viewer.view(
+        fields, field=field, mode=int(mode) if mode and mode.isdecimal() else mode, screenshot=screenshot
+    )
 
 
 def _at_one_wavelength(solve: dict[str, Any]) -> dict[str, Any]:

@@ -89,7 +89,7 @@ def warn_of_points(done: Study) -> None:
         for text in point.warnings if point.error is None else [f"no result: {point.error}"]:
             concerned.setdefault(text, []).append(point)
     for text, (first, *others) in concerned.items():
-        more = f" and {len(others)} more" if others else ""
+        more = f" and {len(others)} more point{'s' * (len(others) > 1)}" if others else ""
         terminal.warn(f"at {described(first.parameters)}{more}: {text}")
 
 

@@ -29,15 +29,20 @@ _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a user's name must n
 _warnings: dict[str, bool] = {}  # each one met, and whether it has been shown
 
 
-def say(text: str = "", style: str = "", indent: int = 2) -> None:
-    """Print to standard output. On a terminal, a long line continues after `indent` spaces."""
-    _print(Console(), text, style, indent)
+def say(text: str = "", style: str = "") -> None:
+    _print(Console(), text, style, 2)
 
 
 def report(text: str, style: str = "") -> None:
     """Print to standard error."""
     with suppress(OSError):
         _print(Console(stderr=True), text, style, 2)
+
+
+def show_list(descriptions: dict[str, str]) -> None:
+    indent = 2 + max(map(len, descriptions))
+    for name, description in descriptions.items():
+        _print(Console(), name.ljust(indent) + " ".join(description.split()), "", indent)
 
 
 def show_table(table: Table) -> None:

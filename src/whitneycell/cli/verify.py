@@ -1,17 +1,22 @@
 """`whitneycell verify`."""
 
-from typing import Annotated, Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from whitneycell.cli import terminal
+
+if TYPE_CHECKING:
+    from whitneycell.verification.check import Check
 
 
 def verify(
     names: Annotated[
         list[str] | None, typer.Argument(metavar="[NAME]...", help="The cases to run. [default: all]")
     ] = None,
-    list_only: Annotated[bool, typer.Option("--list", help="Print the names of the cases.")] = False,
+    list_only: Annotated[bool, typer.Option("--list", help="Describe the cases, and run none.")] = False,
 ) -> None:
     """Check this installation against known answers.
 
@@ -23,7 +28,7 @@ def verify(
 
     chosen = [check_choice("a case", name, tuple(CASES)) for name in dict.fromkeys(names or CASES)]
     if list_only:
-        terminal.say("\n".join(chosen))
+        terminal.show_list({name: CASES[name].description for name in chosen})
         return
     verdicts = []
     for number, name in enumerate(chosen):
@@ -38,7 +43,7 @@ def verify(
         raise typer.Exit(1)
 
 
-def _row(check: Any) -> list[str]:
+def _row(check: Check) -> list[str]:
     values = [_number(check.expected), _number(check.computed), f"{check.error:.1e}", f"{check.limit:.1e}"]
     return [check.name, *values, "ok" if check.passed else "MISS"]
 
