@@ -12,14 +12,15 @@ from whitneycell.materials.medium import Material
 from whitneycell.meshing.mesher import mesh_cell
 from whitneycell.solving.presets import choose_sizing
 from whitneycell.solving.request import checked_request
-from whitneycell.viz.stage import METAL, Stage, presented
+from whitneycell.viz.presenting import presented
+from whitneycell.viz.stage import METAL, Stage
 from whitneycell.viz.surfaces import Surfaces
 from whitneycell.writing import PathLike
 
 _TOWARDS, _UP = np.array([0.48, -0.76, 0.44]), np.array([0.0, 0.0, 1.0])
 _DIELECTRICS = ("#5b9bd5", "#59b58f", "#cc79a7", "#e3c55a", "#8d7cc3", "#7fcbd6")
 _BACKGROUND = "#f2f2f2"
-_MOST_NAMES, _LONGEST_NAME = 8, 26
+_MOST_NAMES, _LONGEST_NAME = 12, 18
 
 
 def plot_cell(
@@ -59,7 +60,7 @@ def draw_cell(stage: Stage, surfaces: Surfaces) -> None:
     for marks, colour in [*((marks & ~surfaces.space.is_sheet, c) for marks, c in parts), (sheets, METAL)]:
         if marks.any():
             stage.add_surface(1, surfaces.skin(marks), colour)
-            stage.add(1, surfaces.edges(marks), color="#333333", line_width=0.8 * stage.zoom, lighting=False)
+            stage.add_lines(1, surfaces.edges(marks), 0.7)
     if sheets.any():
         stage.add_surface(0, surfaces.skin(sheets), METAL)
 
@@ -88,11 +89,13 @@ def _colours(cell: Cell, background: int) -> list[str]:
 
 
 def _cut_open(surfaces: Surfaces) -> Array:
-    """The elements to show: the far half of the cell, and the whole inclusions unless one hides another."""
+    """The elements to show: the background along the far walls, and the inclusions, halved if nested."""
     space = surfaces.space
-    is_far, is_inclusion = space.nodes[..., 1].mean(axis=1) > 0, space.regions != surfaces.background()
+    centres, is_inclusion = space.nodes.mean(axis=1) / space.size, space.regions != surfaces.background()
+    is_wall = (centres * np.sign(_TOWARDS) < -0.33).any(axis=1)
     exposed = space.regions[surfaces.around(is_inclusion).any(axis=1)]
-    return np.asarray(is_far | is_inclusion if np.isin(surfaces.inclusions(), exposed).all() else is_far)
+    is_nested = not np.isin(surfaces.inclusions(), exposed).all()
+    return np.where(is_inclusion, centres[:, 1] > 0 if is_nested else True, is_wall)
 
 
 def _add_legend(stage: Stage, cell: Cell, colours: list[str]) -> None:
@@ -103,8 +106,8 @@ def _add_legend(stage: Stage, cell: Cell, colours: list[str]) -> None:
         names[_MOST_NAMES - 1 :] = [f"and {len(names) - _MOST_NAMES + 1} more"]
         colours = [*colours[: _MOST_NAMES - 1], "#ffffff"]
     for number, (name, colour) in enumerate(zip(names, colours, strict=False)):
-        panel, place = divmod(number, 4)
-        left, height = 0.12 + 0.44 * (place % 2), 0.075 - 0.04 * (place // 2)
+        panel, place = divmod(number, 6)
+        left, height = 0.08 + 0.3 * (place % 3), 0.075 - 0.04 * (place // 3)
         swatch = stage.add_text(panel, "□" if colour == _BACKGROUND else "■", (left, height), 18)
         if colour != _BACKGROUND:
             swatch.GetTextProperty().SetColor(*(value / 255 for value in bytes.fromhex(colour[1:])))

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from whitneycell.arrays import Array
 from whitneycell.coarse.canonical import COLUMN_NAMES
 from whitneycell.coarse.excitation import Mode
 from whitneycell.errors import InputError
 from whitneycell.results.fields import CellFields, Fields, SlabFields
-from whitneycell.settings import axis_number, check_choice
+from whitneycell.settings import check_choice
 from whitneycell.units import length, real_number, shown
 from whitneycell.viz.labels import axes_across
-from whitneycell.viz.section import lattice_on_plane
+from whitneycell.viz.section import instant, lattice_on_plane
 
 FIELDS = ("e", "h", "d", "b")
 COMPONENTS = ("", "x", "y", "z")
@@ -44,14 +45,16 @@ def choose(
     if mode is None:
         mode = _strongest_mode(fields, field)
     field = field or _driven_field(fields, mode)
-    axis = _telling_normal(fields, mode, field[0]) if normal is None else axis_number(normal)
+    axis = (
+        _telling_normal(fields, mode, field[0])
+        if normal is None
+        else "xyz".index(check_choice("normal", normal, ("x", "y", "z")))
+    )
     place, half = length(position, fields.cell.unit, "position"), fields.size[axis] / 2
     if abs(place) > half * (1 + 1e-9):
         raise InputError(f"position must lie within ±{half:g} along {'xyz'[axis]}; got {shown(position)}")
     if phase is None:
-        values = fields.evaluate(lattice_on_plane(fields.size, axis, place)[0], mode)[field[0]]
-        values = values[:, "xyz".index(field[1])] if field[1:] else values
-        phase = round(np.angle(np.sum(values**2), deg=True) / 2)  # the instant at which it is strongest
+        phase = _telling_phase(fields.evaluate(lattice_on_plane(fields.size, axis, place)[0], mode), field)
     return Choice(mode, field[0], field[1:], axis, place, real_number(phase, "phase") % 360, bool(arrows))
 
 
@@ -114,3 +117,14 @@ def _telling_normal(fields: Fields, mode: Mode, field: str) -> int:
         values = fields.evaluate(lattice_on_plane(fields.size, axis, 0)[0], mode)[field]
         scores[axis] = np.mean(np.abs(np.delete(values, axis, axis=1)) ** 2)
     return next(axis for axis in axes if scores[axis] >= _TIE * max(scores.values()))
+
+
+def _telling_phase(values: dict[str, Array], field: str) -> float:
+    """An instant at which both panels have much to show, though they may be a quarter period apart."""
+    phases, strength = np.arange(0, 180, 15), np.ones(12)
+    for name in values.keys() & {field[0], field[0].upper()}:
+        phasors = values[name][:, "xyz".index(field[1])] if field[1:] else values[name].ravel()
+        strength *= (
+            np.linalg.norm(instant(phasors, phases[:, None]), axis=1) + 1e-3 * np.abs(values[field[0]]).max()
+        )
+    return float(phases[strength.argmax()])

@@ -167,12 +167,12 @@ class Controls:
         look.GetTubeProperty().SetColor(0.7, 0.7, 0.7)
         for knob in (look.GetSliderProperty(), look.GetSelectedProperty()):
             knob.SetColor(0, 0.45, 0.7)
-        slider = vtkSliderWidget()
+        slider: Any = vtkSliderWidget()  # the stubs do not know that an event can be given by name
         slider.SetInteractor(self._interactor)
         slider.SetDefaultRenderer(self._strip)
         slider.SetCurrentRenderer(self._strip)
         slider.SetRepresentation(look)
         slider.SetAnimationModeToJump()
-        slider.AddObserver(event, lambda *_: action(look.GetValue()))  # type: ignore[call-overload]
+        slider.AddObserver(event, lambda *_: action(look.GetValue()))
         slider.On()
         return slider

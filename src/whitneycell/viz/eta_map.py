@@ -1,10 +1,11 @@
 """η at one wavelength, as a map of its entries."""
 
+import re
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import SymLogNorm
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
 
 from whitneycell.arrays import Array
@@ -15,8 +16,7 @@ from whitneycell.viz.labels import SIGNED_COLOURS, with_unit
 from whitneycell.viz.panels import Target, panels
 
 _LINEAR_SHARE = 0.01  # of the largest entry; the scale is logarithmic above it
-# The name of each block, and the column and the row of its top right entry.
-_BLOCKS = (("ε", 2, 0), ("ξ", 5, 0), ("ζ", 2, 3), ("μ", 5, 3), ("spatial dispersion", 17, 0))
+_BLOCKS = {1: "ε above ζ", 4: "ξ above μ", 11.5: "spatial dispersion"}  # by their middle columns
 
 
 def plot_eta(result: Result, target: Target, index: int | None) -> Array:
@@ -32,7 +32,8 @@ def plot_eta(result: Result, target: Target, index: int | None) -> Array:
     for panel, name, part in zip(axes, ("Re", "Im"), (eta.real, eta.imag), strict=True):
         image = panel.imshow(np.ma.array(part, mask=unfitted), colours, scale)
         where = with_unit(wavelengths[index], result.cell.unit)
-        panel.set_title(f"{name} η at λ = {where}, {result.settings.modes} modes")
+        panel.set_title(f"{name} η at λ = {where}, {result.settings.modes} modes", pad=18)
+        _write_values(panel, part, scale)
         _label_entries(panel)
     axes[-1].set_xlabel("input (grey: not fitted)")
     plain = FuncFormatter(lambda value, _: f"{value:g}".replace("-", "−"))
@@ -50,6 +51,14 @@ def _label_entries(panel: Axes) -> None:
         panel.axvline(edge - 0.5, color="k", linewidth=1 if edge in (6, 18) else 0.3)
     for edge in range(3, 12, 3):
         panel.axhline(edge - 0.5, color="k", linewidth=1 if edge == 6 else 0.3)
-    halo = [withStroke(linewidth=2.5, foreground="w")]
-    for name, column, row in _BLOCKS:
-        panel.text(column + 0.3, row, name, ha="right", va="center", fontsize="large", path_effects=halo)
+    for column, name in _BLOCKS.items():
+        panel.text(column, -0.65, name, ha="center", va="bottom", fontsize=8.5)
+
+
+def _write_values(panel: Axes, part: Array, scale: SymLogNorm) -> None:
+    for row, column in np.argwhere(np.abs(part) >= max(scale.linthresh, 0.01)):
+        value = part[row, column]
+        figures = f"{value:.{2 if abs(value) < 1 else 1 if abs(value) < 10 else 0}f}"
+        figures = re.sub(r"^(-?)0", r"\1", figures).replace("-", "−")
+        colour = "w" if abs(scale(value) - 0.5) > 0.3 else "k"
+        panel.text(column, row, figures, ha="center", va="center", fontsize=6, color=colour)

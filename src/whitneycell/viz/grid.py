@@ -41,7 +41,7 @@ def field_grid(
     grid.cell_data["material"] = samples.regions.repeat(len(pieces))
     names = [*fields.cell.region_names, "vacuum"][: max(len(fields.cell.materials), space.regions.max() + 1)]
     grid.field_data["wavelength"] = np.array([fields.wavelength])
-    grid.user_dict = {"materials": names, "unit": fields.cell.unit}
+    grid.user_dict = {"materials": [*names], "unit": fields.cell.unit}
     grid.set_active_scalars("e_magnitude")
     grid.set_active_vectors("e_real")
     return grid

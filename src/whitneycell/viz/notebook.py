@@ -27,7 +27,7 @@ def cell_html(cell: Cell) -> str:
 def result_html(result: Result) -> str:
     warnings = [f"<p><strong>Warning:</strong> {escape(text)}</p>" for text in result.warnings]
     body = [_table(table.title, table.header, table.rows, "right") for table in tables(result)]
-    return _block([f"<p>{'<br>'.join(map(escape, heading(result)))}</p>", *warnings, *body])
+    return _block([f"<p>{'<br/>'.join(map(escape, heading(result)))}</p>", *warnings, *body])
 
 
 def _block(parts: list[str]) -> str:
@@ -44,4 +44,5 @@ def _table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]], sid
         )
 
     body = "".join(line("td", row) for row in rows)
-    return f"<p><strong>{escape(title)}</strong></p><table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
+    table = f"<table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
+    return f"<p><strong>{escape(title)}</strong></p>{table}"

@@ -1,7 +1,6 @@
 """One field on a plane through the cell."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyvista
@@ -10,8 +9,9 @@ from whitneycell.arrays import Array
 from whitneycell.coarse.excitation import Mode
 from whitneycell.results.fields import Fields
 from whitneycell.viz.grid import field_grid
+from whitneycell.viz.subdivision import triangle_surface
 
-_ARROWS = 225
+_ARROWS = 169
 _PIECES = 60_000  # about as many straight pieces as the elements on the plane are cut into
 _NUDGE = 1e-6  # off the facets of a sheet, an interface or a face, where a field has two values
 _SHARE_IN_SCALE = 0.99
@@ -24,28 +24,25 @@ class Section:
     spacing: float  # between them
     at_sites: dict[str, Array]
 
+    @property
+    def triangles(self) -> Array:
+        return np.asarray(self.surface.regular_faces)
+
     def values(self, name: str) -> Array:
         """A field at the surface's points, complex (n, 3)."""
         return np.asarray(self.surface[f"{name}_real"] + 1j * self.surface[f"{name}_imag"])
 
-    def outlines(self) -> Any:
-        """The lines that bound each material."""
-        # Points that coincide are joined within a material only, so that each has its own rim.
-        bare, materials = pyvista.PolyData(), self.surface["material"]
-        bare.copy_structure(self.surface)
-        parts = (
-            bare.remove_cells(materials != n).clean(tolerance=1e-9, absolute=False)
-            for n in np.unique(materials)
-        )
-        kinds = {"feature_edges": False, "manifold_edges": False, "non_manifold_edges": False}
-        return pyvista.merge([part.extract_feature_edges(**kinds) for part in parts])
-
     def level(self, name: str) -> float:
         """The amplitude at which a colour scale for this plane should end."""
-        corners = self.surface.regular_faces
+        corners = self.triangles
         amplitudes = np.linalg.norm(self.values(name), axis=1)[corners].max(axis=1)
         sides = self.surface.points[corners[:, 1:]] - self.surface.points[corners[:, :1]]
         return _level(amplitudes, np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1))
+
+
+def instant(phasors: Array, degrees: float | Array) -> Array:
+    """The real field at the phase ωt."""
+    return np.asarray((phasors * np.exp(-1j * np.radians(degrees))).real)
 
 
 def cut(fields: Fields, mode: Mode, normal: int, position: float) -> Section:
@@ -86,7 +83,8 @@ def _level(amplitudes: Array, weights: Array) -> float:
 
 def _sliced(grid: pyvista.UnstructuredGrid, normal: int, height: float) -> pyvista.PolyData:
     """The grid's triangles on a plane. VTK's own cutter joins points that coincide, which blurs jumps."""
-    cells, heights = grid.cells.reshape(-1, 5)[:, 1:], np.asarray(grid.points)[:, normal] - height
+    cells: Array = grid.cells.reshape(-1, 5)[:, 1:]
+    heights = np.asarray(grid.points)[:, normal] - height
     cells = np.take_along_axis(cells, np.argsort(heights[cells], axis=1), axis=1)
     below = (heights[cells] < 0).sum(axis=1)
     # For each number of vertices below the plane: triangles, as the edges on which their corners lie.
@@ -105,7 +103,7 @@ def _sliced(grid: pyvista.UnstructuredGrid, normal: int, height: float) -> pyvis
     def between(values: Array) -> Array:
         return np.asarray((values[low].T * (1 - share) + values[high].T * share).T)
 
-    surface = pyvista.PolyData.from_regular_faces(between(np.asarray(grid.points)), faces.reshape(-1, 3))
+    surface = triangle_surface(between(np.asarray(grid.points)), faces.reshape(-1, 3))
     for name in grid.point_data:
         surface.point_data[name] = between(np.asarray(grid.point_data[name]))
     surface.cell_data["material"] = grid.cell_data["material"][owners]

@@ -48,7 +48,8 @@ def plot_spectrum(
         style = curve_style(len(sweep.values))
         for colour, (label, values) in zip(COLOURS, entries.items(), strict=False):
             panel.plot(sweep.values, values.real, color=colour, label=f"Re {label}", **style)
-            panel.plot(sweep.values, values.imag, "--", color=colour, label=f"Im {label}", mfc="w", **style)
+            second = colour if len(entries) > 1 else COLOURS[1]
+            panel.plot(sweep.values, values.imag, "--", color=second, label=f"Im {label}", mfc="w", **style)
         panel.set_ylabel(f"{symbol} (relative)")
         finish(panel)
     axes[0].set_title("Lattice parameters" if is_lattice else f"Continuum parameters, waves along {axis}")
@@ -90,7 +91,9 @@ def plot_bands(result: Result, sweep: SweepAxis, target: Target, axis: str) -> A
     real.set_xlim(left=0 if waves.real.min() > 0.01 else None)
     imaginary.set(title="Their decay", xlabel=f"Im $Ka_{axis}/π$")
     # Without loss the decay is round-off, which must not fill the panel.
-    imaginary.update_datalim([(0, sweep.values[0]), (0.01 * np.abs(waves).max(), sweep.values[0])])
+    reach = max(np.abs(waves.imag).max(), 0.01 * np.abs(waves).max())
+    imaginary.set_xlim(min(waves.imag.min(), 0) - 0.05 * reach, 1.05 * reach)
+    imaginary.locator_params(axis="x", nbins=5)
     real.legend(frameon=False, fontsize="small")
     for panel in axes:
         finish(panel, legend=False)
@@ -100,16 +103,16 @@ def plot_bands(result: Result, sweep: SweepAxis, target: Target, axis: str) -> A
 def _distinct_entries(
     tensors: Array, directions: str, symbol: str, *, each_wavelength: bool = False
 ) -> dict[str, Array]:
-    """The entries that can be seen, by label, with one curve for those that would lie on each other.
+    """The diagonal and the other entries that can be seen, with one curve for those that coincide.
 
-    With `each_wavelength`, an entry is judged against the others at its own wavelength, as a phase needs.
+    With `each_wavelength` they must coincide even where all are small, so that their phases do too.
     """
     sizes = np.nan_to_num(largest(tensors))
     visible = _VISIBLE * (sizes if each_wavelength else sizes.max())
     groups: list[tuple[list[str], Array]] = []
     for row, column in sorted(np.ndindex(tensors.shape[1:]), key=lambda entry: entry[0] != entry[1]):
         values, label = tensors[:, row, column], f"${symbol}_{{{directions[row]}{directions[column]}}}$"
-        if (np.abs(values) < visible).all():
+        if row != column and (np.abs(values) <= _VISIBLE * sizes.max()).all():
             continue
         twin = next((labels for labels, seen in groups if not (np.abs(seen - values) > visible).any()), None)
         if twin is None:

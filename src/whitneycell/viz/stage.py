@@ -1,8 +1,5 @@
-"""A PyVista plotter in the package's style, and the ways it reaches the user."""
+"""A PyVista plotter in the package's style."""
 
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -10,20 +7,17 @@ from typing import Any
 import matplotlib
 import numpy as np
 import pyvista
-from PIL import Image
 from vtkmodules.vtkCommonCore import VTK_FONT_FILE
 from vtkmodules.vtkRenderingCore import vtkBillboardTextActor3D, vtkTextActor
 
 from whitneycell.arrays import Array
-from whitneycell.viz.files import checked_path
 from whitneycell.viz.labels import with_unit
 from whitneycell.viz.opengl import working_opengl
-from whitneycell.writing import PathLike, replacing
 
-METAL = "#b87333"
+METAL, _INK = "#b87333", "#333333"
 _FONT = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans.ttf"  # VTK's own have no Greek
 _WIDTH, _HEIGHT, _STRIP = 1200, 620, 130
-_FRAME = np.array([0.8, 0.66])  # the share of a panel's width and height that the box may take
+_FRAME = np.array([0.73, 0.66])  # the share of a panel's width and height that the box may take
 
 
 class Stage:
@@ -56,11 +50,22 @@ class Stage:
         return self.plotter.add_mesh(mesh, reset_camera=False, render=False, show_scalar_bar=False, **style)
 
     def add_surface(self, panel: int, surface: pyvista.PolyData, colour: str, opacity: float = 1) -> None:
-        smooth = surface.compute_normals(cell_normals=False, split_vertices=True, feature_angle=35)
+        smooth = surface.compute_normals(cell_normals=False, split_vertices=True, feature_angle=25)
         actor = self.add(
-            panel, smooth, color=colour, opacity=opacity, ambient=0.25, diffuse=0.75, specular=0.2
+            panel, smooth, color=colour, opacity=opacity, ambient=0.35, diffuse=0.7, specular=0.2
         )
         actor.prop.interpolation = "phong"
+
+    def add_lines(self, panel: int, lines: Any, width: float, name: str | None = None) -> None:
+        """Lines drawn as tubes stand clear of the surface on which they lie."""
+        if name is not None:
+            self.remove(panel, name)
+        if lines.n_cells:
+            style = {"color": _INK, "render_lines_as_tubes": True, "ambient": 1, "diffuse": 0}
+            self.add(panel, lines, name=name, line_width=max(width * self.zoom, 1.5), **style)
+
+    def remove(self, panel: int, name: str) -> None:
+        self.plotter.renderers[panel].remove_actor(name, reset_camera=False, render=False)
 
     def add_text(
         self, panel: int, words: str, position: tuple[float, float], size: int, *, centred: bool = True
@@ -91,7 +96,7 @@ class Stage:
         pixel = (np.abs(screen) @ size / room).max()
         for panel in range(self.panels):
             outline = pyvista.Box(np.outer(size, [-0.5, 0.5]).ravel()).outline()
-            self.add(panel, outline, color="#555555", line_width=self.zoom, lighting=False, name="box")
+            self.add_lines(panel, outline, 1, "box")
             for axis in range(3):
                 self._label_side(panel, axis, size, unit, screen, pixel)
         camera = self.plotter.renderers[0].camera
@@ -112,10 +117,15 @@ class Stage:
         outwards *= -np.sign(outwards @ [0.01, 1])
         middles = np.insert(list(product((-0.5, 0.5), repeat=2)), axis, 0, axis=1) * size
         middle = middles[(middles @ screen.T @ outwards).argmax()]
+        # A head on the edge shows the positive direction, and stays true when the user turns the box.
+        direction, length = np.eye(3)[axis], min(14 * pixel / np.linalg.norm(screen[:, axis]), size[axis] / 2)
+        head = pyvista.Cone(
+            center=middle, direction=direction, height=length, radius=4 * pixel, resolution=16
+        )
+        self.add(panel, head, color=_INK, lighting=False, name=f"head {axis}")
         label = vtkBillboardTextActor3D()
-        arrow = "→↗↑↖←↙↓↘"[round(np.arctan2(along[1], along[0]) / (np.pi / 4)) % 8]
-        label.SetInput(f"{'xyz'[axis]} {arrow}\n{with_unit(size[axis], unit)}")
-        label.SetPosition(*(middle + pixel * (outwards * [32, 26]) @ screen))
+        label.SetInput(f"{'xyz'[axis]}\n{with_unit(size[axis], unit)}")
+        label.SetPosition(*(middle + pixel * (outwards * [38, 30]) @ screen))
         self.set_font(label.GetTextProperty(), 14)
         self.plotter.renderers[panel].add_actor(label, name=f"side {axis}", reset_camera=False, render=False)
 
@@ -123,30 +133,3 @@ class Stage:
 def literal(words: str) -> str:
     """Text that VTK will not take for a formula or a table."""
     return words.replace("$", r"\$").replace("|", "∣")
-
-
-def is_notebook() -> bool:
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return hasattr(shell, "kernel")
-
-
-@contextmanager
-def presented(panels: int, screenshot: PathLike | None, *, controls: bool = False) -> Iterator[Stage]:
-    """A stage to fill. It then goes to the file, or into the notebook, or else into a window."""
-    path = None if screenshot is None else checked_path(screenshot, "screenshot", (".png", ".jpg", ".jpeg"))
-    on_screen = path is None and not is_notebook()
-    # A still picture is drawn large and then reduced, which smooths its lines with any OpenGL.
-    stage = Stage(panels, on_screen=on_screen, controls=controls and on_screen, zoom=1 if on_screen else 3)
-    try:
-        yield stage
-        if on_screen:
-            stage.plotter.show()
-            return
-        picture = Image.fromarray(stage.plotter.screenshot())
-        if path is None:
-            sys.modules["IPython"].display.display(picture.reduce(3))
-        else:
-            with replacing(path) as stream:
-                picture.reduce(2).save(stream, Image.registered_extensions()[path.suffix.lower()])
-    finally:
-        stage.plotter.close()

@@ -4,6 +4,7 @@ from functools import cache
 from itertools import permutations, product
 
 import numpy as np
+import pyvista
 
 from whitneycell.arrays import Array
 
@@ -34,3 +35,7 @@ def repeated(pieces: Array, points: Array) -> Array:
     """The pieces of every element, as indices into its points (elements, n, 3) laid end to end."""
     starts = np.arange(len(points)) * points.shape[1]
     return np.asarray((starts[:, None, None] + pieces).reshape(-1, pieces.shape[1]))
+
+
+def triangle_surface(points: Array, triangles: Array) -> pyvista.PolyData:
+    return pyvista.PolyData(points.reshape(-1, 3), faces=np.insert(triangles, 0, 3, axis=1).ravel())

@@ -11,7 +11,7 @@ from whitneycell.fem.space import Space
 from whitneycell.geometry.cell import Cell
 from whitneycell.geometry.mesh import TETRAHEDRON_FACETS
 from whitneycell.geometry.meshed_cell import MeshedCell
-from whitneycell.viz.subdivision import repeated, subdivided_simplex
+from whitneycell.viz.subdivision import repeated, subdivided_simplex, triangle_surface
 
 _PARTS = 4
 _CORNERS = np.vstack([np.zeros(3), np.eye(3)])[TETRAHEDRON_FACETS]  # (facets, corners, 3), in reference
@@ -59,8 +59,11 @@ class Surfaces:
         """The marked facets, joined into one surface."""
         reference, pieces = subdivided_simplex(2, _PARTS)
         points = self._on_facets(marks, reference)
-        surface = pyvista.PolyData.from_regular_faces(points.reshape(-1, 3), repeated(pieces, points))
-        return surface.clean(tolerance=1e-7, absolute=False)
+        faces, points = repeated(pieces, points), points.reshape(-1, 3)
+        # The odd divisor keeps round coordinates away from the ties of rounding.
+        keys = np.round(points / (1.2345e-8 * self.size))
+        _, first, numbers = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        return triangle_surface(points[first], numbers.ravel()[faces])
 
     def edges(self, marks: Array) -> pyvista.PolyData:
         """The curved edges of the marked facets."""

@@ -4,8 +4,8 @@ from whitneycell.coarse.excitation import Mode
 from whitneycell.results.fields import CellFields, Fields
 from whitneycell.viz.choice import choose
 from whitneycell.viz.controls import Controls
+from whitneycell.viz.presenting import presented
 from whitneycell.viz.scene import Scene
-from whitneycell.viz.stage import presented
 from whitneycell.writing import PathLike
 
 
