@@ -53,8 +53,8 @@ def paired(mesh: CellMesh, tolerance: float) -> CellMesh:
         else:
             letter = "xyz"[axis]
             mismatches.append(
-                f"the faces -{letter} and +{letter} are meshed differently near {place(unpaired, mesh.scale)} "
-                "from the cell's centre"
+                f"the faces -{letter} and +{letter} are meshed differently "
+                f"near {place(unpaired, mesh.scale)} from the cell's centre"
             )
     for coordinate in range(3):
         across = [(nodes, others) for axis, nodes, others in links if axis != coordinate]

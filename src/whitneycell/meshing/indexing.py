@@ -77,4 +77,4 @@ def neighbours(triangles: Array) -> Array:
     """(2, edges): the rows of ``sides_of`` that coincide, for each edge that has exactly two triangles."""
     numbers = number_rows(sides_of(triangles))
     order = np.argsort(numbers, kind="stable")
-    return order[np.bincount(numbers)[numbers[order]] == 2].reshape(-1, 2).T
+    return np.asarray(order[np.bincount(numbers)[numbers[order]] == 2].reshape(-1, 2).T)

@@ -87,7 +87,7 @@ def _freedom(mesh: CellMesh, leaders: Array) -> Array:
     rim = np.bincount(sheet[:, 3:].ravel(), minlength=len(normal))[sheet[:, 3:]] == 1
     for fixed in (surface[bent], surface[creased], sheet[:, 3:][rim], sheet[:, TRIANGLE_EDGES][rim]):
         freedom[leaders[fixed]] = 0
-    return freedom
+    return np.asarray(freedom)
 
 
 def _optimised(mesh: CellMesh, leaders: Array, moving: Array, freedom: Array) -> Array:

@@ -98,7 +98,8 @@ def _paired(mesh: CellMesh, tolerance: float) -> CellMesh:
         mesh = paired(mesh, tolerance)
     except OpenMeshError as error:
         raise InputError(
-            f"the tetrahedra must fill a box along the axes, but they end near {place(error.point, mesh.scale)} "
+            "the tetrahedra must fill a box along the axes, "
+            f"but they end near {place(error.point, mesh.scale)} "
             "from its centre. Either a volume is missing (mesh conductors too, and put every volume in a "
             "group), or two volumes do not share their facets (fragment them before meshing)."
         ) from None

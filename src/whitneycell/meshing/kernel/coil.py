@@ -6,6 +6,7 @@ by opposite faces would not match. These patches repeat exactly, and are good to
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -33,9 +34,7 @@ class Coil(Body):
         else:
             joints = np.linspace(-self.sweep, self.sweep, math.ceil(2 * self.sweep / np.pi - 1e-9) + 1)
         patches = [
-            self._patch(start, end, strip)
-            for start, end in zip(joints[:-1], joints[1:], strict=True)
-            for strip in range(_STRIPS)
+            self._patch(start, end, strip) for start, end in pairwise(joints) for strip in range(_STRIPS)
         ]
         caps = [self._cap(joints[0]), self._cap(joints[-1])]
         volume = occ.addVolume([occ.addSurfaceLoop(patches + caps, sewing=True)])

@@ -48,7 +48,7 @@ def add_curve_sources(layout: Layout, asked: dict[int, Demand], field: SizeField
         within_tubes = all(asked[tag].tube for tag in layout.neighbours[arc.curve])
         if len(arc.parameters) > 2 and not within_tubes:
             own = partial(_own_sizes, family, layout, asked, job)
-            fractions = spread(2 * arc.distances[-1], lambda at, own=own: own(at).clip(max=1), 9)  # type: ignore[misc]
+            fractions = spread(2 * arc.distances[-1], own, 9)
             field.add(curve_points(arc.curve, arc.at(fractions)), own(fractions))
 
 
@@ -57,13 +57,11 @@ def mesh_curves(layout: Layout, asked: dict[int, Demand], field: SizeField, job:
     gmsh.model.mesh.clear()
     gmsh.model.mesh.generate(1)  # for the vertices, and the curves of no length at poles
     ends = {curve: _ends(curve) for curve in layout.neighbours}
-    # Two curves between the same vertices would both become the same line.
-    twins = Counter(frozenset(pair) for pair in ends.values())
+    fewest = _fewest_lines(ends, layout)
     nodes = defaultdict(list)
     for family in layout.arcs:
         first = family[0].arc
-        pairs = [frozenset(ends[copy.arc.curve]) for copy in family]
-        least = 3 if min(map(len, pairs)) == 1 else 2 if max(twins[pair] for pair in pairs) > 1 else 1
+        least = max(fewest[copy.arc.curve] for copy in family)
         sizes = partial(_sizes, family, layout, asked, field, job)
         fractions = spread(first.distances[-1], sizes, min(len(first.parameters), 17), least)
         points = curve_points(first.curve, first.at(fractions))
@@ -86,6 +84,20 @@ def mesh_curves(layout: Layout, asked: dict[int, Demand], field: SizeField, job:
     for curve, chain in chains.items():
         gmsh.model.mesh.addElementsByType(curve, _LINE, [], np.repeat(chain.tags, 2)[1:-1])
     return chains
+
+
+def _fewest_lines(ends: dict[int, tuple[int, int]], layout: Layout) -> dict[int, int]:
+    """How many lines each curve needs, so that none is also the chord of another curve or surface."""
+    twins = Counter(frozenset(pair) for pair in ends.values())
+    meeting = defaultdict(set)
+    for curve, pair in ends.items():
+        for node in pair:
+            meeting[node].update(layout.neighbours[curve])
+    fewest = {}
+    for curve, (start, end) in ends.items():
+        spans_another = (meeting[start] & meeting[end]) - set(layout.neighbours[curve])
+        fewest[curve] = 3 if start == end else 2 if spans_another or twins[frozenset((start, end))] > 1 else 1
+    return fewest
 
 
 def _ends(curve: int) -> tuple[int, int]:

@@ -141,7 +141,8 @@ class Expansion:
             if abs(turns - round(turns)) * pitch > TOLERANCE / 10:
                 raise InputError(
                     f"the pitch of an endless Helix must divide the cell's period along its axis, "
-                    f"{period * self.scale:.9g}; got {pitch * self.scale:.9g}. Change it, or give a number of turns."
+                    f"{period * self.scale:.9g}; got {pitch * self.scale:.9g}. "
+                    "Change it, or give a number of turns."
                 )
         if turns > _MOST_TURNS:
             raise InputError(f"a Helix may have at most {_MOST_TURNS} turns in a cell; got {turns:g}")
@@ -176,6 +177,6 @@ def _split_ring(ring: primitives.SplitRing) -> Shape:
 
 def _too_small(shape: Shape) -> InputError:
     return InputError(
-        f"{shape!r:.200} has a length under {THINNEST:g} of the cell's longest side. Are both in the same unit? "
-        "A very thin conductor is a sheet: give it a thickness of zero and the material PEC."
+        f"{shape!r:.200} has a length under {THINNEST:g} of the cell's longest side. "
+        "Are both in the same unit? A very thin conductor is a sheet of PEC, with a thickness of zero."
     )

@@ -115,7 +115,7 @@ def _flat_faces(points: Array, triangles: Array) -> list[list[list[int]]]:
 
 
 def _encloses(corners: Array, points: Array) -> Array:
-    """Whether a ray from each point, in a direction of no significance, crosses an odd number of triangles."""
+    """Whether a ray from each point, in an arbitrary direction, crosses an odd number of triangles."""
     ray = np.broadcast_to([0.31622, 0.54772, 0.77459], (len(corners), 3))
     frames = np.stack([corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0], -ray], axis=2)
     visible = abs(np.linalg.det(frames)) > 1e-16

@@ -68,9 +68,9 @@ class Extent:
                 found = np.vstack([found, vector])
         if len(found) < wanted:
             raise InputError(
-                f"an endless shape must repeat within {_LARGEST_INDEX} cells, and this one runs in a direction "
-                "that does not. Give it a finite height, or an axis from one cell to another, such as "
-                "(1, 1, 0) in a cubic cell."
+                f"an endless shape must repeat within {_LARGEST_INDEX} cells, and this one runs in a "
+                "direction that does not. Give it a finite height, or an axis from one cell to another, "
+                "such as (1, 1, 0) in a cubic cell."
             )
         return found
 
@@ -78,7 +78,7 @@ class Extent:
         """The lattice vectors that bring it to the window, one for each different image."""
         target = self.normals @ window.center - self.middle
         reach = abs(self.normals) @ window.half + self.half + TOLERANCE
-        shifts = np.zeros((1, 3))
+        shifts: Array = np.zeros((1, 3))
         if len(basis):
             effect = self.normals @ basis.T
             inverse = np.linalg.pinv(np.where(abs(effect) < 1e-9, 0, effect), rcond=_PARALLEL)

@@ -89,7 +89,7 @@ def lay_out(owners: Owners, arcs: list[list[Copy]], job: Job) -> Layout:
 
 def _sides(owners: Owners) -> dict[int, list[int]]:
     """For each surface, the volume on each of its sides."""
-    sides = defaultdict(list)
+    sides: dict[int, list[int]] = defaultdict(list)
     for _, volume in gmsh.model.getEntities(3):
         inner = {tag for dimension, tag in gmsh.model.mesh.getEmbedded(3, volume) if dimension == 2}
         for tag in inner:

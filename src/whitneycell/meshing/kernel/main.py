@@ -16,10 +16,10 @@ _TASKS = {
     "read_with_meshio": ("mesh_formats", "read_with_meshio"),
 }
 _MISSING_LIBRARIES = (
-    "Gmsh could not be loaded: {error}. It needs the system's OpenGL and X11 libraries, even without a screen. "
-    "On Debian or Ubuntu: sudo apt-get install libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxft2 "
-    "libxinerama1 libfontconfig1 libgomp1. On Fedora or RHEL: sudo dnf install mesa-libGLU libXrender "
-    "libXcursor libXfixes libXft libXinerama fontconfig libgomp."
+    "Gmsh could not be loaded: {error}. It needs the system's OpenGL and X11 libraries, even without a "
+    "screen. On Debian or Ubuntu: sudo apt-get install libglu1-mesa libgl1 libxrender1 libxcursor1 "
+    "libxfixes3 libxft2 libxinerama1 libfontconfig1 libgomp1. On Fedora or RHEL: sudo dnf install "
+    "mesa-libGLU libXrender libXcursor libXfixes libXft libXinerama fontconfig libgomp."
 )
 
 

@@ -124,6 +124,8 @@ def _periodic(mesh: CellMesh) -> CellMesh:
         mesh = paired(mesh, TOLERANCE)
     except OpenMeshError as error:
         raise AttemptError(f"the mesh has a hole near {place(error.point, mesh.scale)}") from error
-    if mesh.mismatch or not is_conforming(mesh.points, mesh.tetrahedra).all():
-        raise AttemptError(mesh.mismatch or "some elements overlap")
+    if mesh.mismatch:
+        raise AttemptError(mesh.mismatch)
+    if not (sound := is_conforming(mesh.points, mesh.tetrahedra)).all():
+        raise CrossingError(mesh.points[mesh.tetrahedra[~sound, :4]].mean(axis=1))
     return mesh

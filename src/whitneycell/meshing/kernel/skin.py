@@ -48,7 +48,7 @@ class Skin:
 
 
 def surface_frame(nodes: Array, barycentric: Array) -> tuple[Array, Array, Array]:
-    """On each six-node triangle: a point, the (2, 3) tangents towards vertices 1 and 2, and the unit normal."""
+    """On each six-node triangle: a point, the tangents towards vertices 1 and 2, and the unit normal."""
     weights = np.broadcast_to(barycentric, (len(nodes), 3))[:, :, None]
     first, second = TRIANGLE_EDGES.T
     points = np.sum(

@@ -45,9 +45,11 @@ def mesh_skin(layout: Layout, asked: dict[int, Demand], field: SizeField, job: J
     lines = np.vstack([np.column_stack([chain.tags[:-1], chain.tags[1:]]) for chain in chains.values()])
     curved = [tag for tag in originals if np.isfinite(asked[tag].typical)]
     elements |= {tag: flipped(points, elements[tag], lines) for tag in curved if tag not in tubes}
-    points = _split_chords(
-        points, elements, curved, chains, lines, _shared_edges(points, elements, layout, job)
-    )
+    for _ in range(4):
+        count, shared = len(points), _shared_edges(points, elements, layout, job)
+        points = _split_chords(points, elements, curved, chains, lines, shared)
+        if len(points) == count:
+            break
     points = _copy_walls(points, elements, layout, job)
     triangles = np.vstack(list(elements.values()))
     surfaces = np.repeat(list(elements), [len(rows) for rows in elements.values()])

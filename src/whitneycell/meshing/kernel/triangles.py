@@ -56,7 +56,7 @@ def split_chords(
 
 
 def _quadrilaterals(triangles: Array, lines: Array) -> tuple[Array, Array]:
-    """For each inner edge: its two triangles, and its start, its end, and the vertices left and right of it."""
+    """For each inner edge: its two triangles; and its start, its end, and the vertices on either side."""
     turns = triangles[:, [[0, 1, 2], [1, 2, 0], [2, 0, 1]]].reshape(-1, 3)
     pairs = neighbours(triangles).T
     one, other = turns[pairs[:, 0]], turns[pairs[:, 1]]

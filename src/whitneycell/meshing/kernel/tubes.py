@@ -1,5 +1,7 @@
 """Long triangles on thin wires. Gmsh's own are as short as they are wide, at many times the cost."""
 
+from functools import partial
+
 import gmsh
 import numpy as np
 
@@ -11,6 +13,7 @@ from whitneycell.meshing.kernel.demands import Demand, Tube
 from whitneycell.meshing.kernel.field import SizeField
 from whitneycell.meshing.kernel.job import AttemptError
 
+_TWIST = 0.1
 TRIANGLE = 2  # Gmsh's number for the element type
 
 
@@ -24,7 +27,6 @@ def mesh_tube(surface: int, chains: dict[int, Chain], demand: Demand, field: Siz
     # In these units an element is about as long as it is wide.
     units = np.median(steps, axis=0) if len(steps) else demand.tube.width / demand.tube.speeds
     plane = np.vstack([outline, inner]) / units
-    plane[:, 1 - demand.tube.around] += 0.02 * plane[:, demand.tube.around]  # all diagonals lean one way
     triangles = gmsh.algorithm.triangulate(plane.ravel(), (sides + 1).ravel()).astype(int).reshape(-1, 3) - 1
     edges = plane[triangles[:, 1:]] - plane[triangles[:, :1]]
     areas = np.linalg.det(edges)
@@ -72,19 +74,20 @@ def _rings(surface: int, outline: Array, tube: Tube, wave: float, field: SizeFie
     def parameters(around: Array | float, along: Array | float) -> Array:
         return np.asarray(low + span * np.stack(np.broadcast_arrays(around, along), axis=-1)[..., order])
 
-    def sizes(around: Array | float, along: Array | float) -> Array:
+    def sizes(around: Array | float, along: Array | float, most: float) -> Array:
         points = gmsh.model.getValue(2, surface, parameters(around, along).ravel()).reshape(-1, 3)
-        return field.along(points).clip(max=wave)
+        return field.along(points).clip(max=min(wave, most))
 
     def ring_spacing(along: Array) -> Array:
-        least = sizes(np.linspace(0, 1, 7), along[:, None]).reshape(-1, 7).min(axis=1)
-        return np.asarray(least.clip(max=tube.length))
+        return np.asarray(sizes(np.linspace(0, 1, 5), along[:, None], tube.length).reshape(-1, 5).min(axis=1))
 
     rings = spread(length, ring_spacing, 3)
     nodes, steps = [np.zeros((0, 2))], [np.zeros((0, 2))]
-    for ring, gap in zip(rings[1:-1], np.gradient(rings)[1:-1], strict=True):
-        around = spread(girth, lambda at, ring=ring: sizes(at, ring).clip(max=tube.width), 5)  # type: ignore[misc]
-        nodes.append(parameters(around[1:-1], ring))
+    for index, (ring, gap) in enumerate(zip(rings[1:-1], np.gradient(rings)[1:-1], strict=True)):
+        around = spread(girth, partial(sizes, along=ring, most=tube.width), 5)
+        # Rings in line would make flat quadrilaterals, on which Gmsh lays tetrahedra of no volume.
+        twist = (-1) ** index * _TWIST * np.gradient(around)
+        nodes.append(parameters((around + twist)[1:-1], ring))
         steps.append(parameters(np.gradient(around)[1:-1], gap) - low)
     return np.vstack(nodes), np.vstack(steps)
 
