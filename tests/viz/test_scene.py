@@ -26,7 +26,9 @@ def draw():
 
 
 def actor(scene, panel, name):
-    return scene.stage.plotter.renderers[panel].actors[name]
+    found = scene.stage.plotter.renderers[panel].actors[name]
+    found.mapper.Update()  # as a frame would; until then its input is empty
+    return found
 
 
 def drawn_slice(scene, panel=0):

@@ -1,6 +1,7 @@
 """Curves along a sweep: the parameters, a slab's transmission, and the bands."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,6 +16,7 @@ from whitneycell.viz.panels import Target, curve_style, finish, panels
 from whitneycell.viz.sweep_axis import SweepAxis
 
 _SYMBOLS = {"epsilon": "ε", "mu": "μ", "xi": "ξ", "zeta": "ζ"}
+_DASHED: dict[str, Any] = {"linestyle": "--", "markerfacecolor": "w"}
 _VISIBLE = 0.01  # of a panel's largest value: smaller entries, and smaller differences, would not show
 
 
@@ -49,7 +51,7 @@ def plot_spectrum(
         for colour, (label, values) in zip(COLOURS, entries.items(), strict=False):
             panel.plot(sweep.values, values.real, color=colour, label=f"Re {label}", **style)
             second = colour if len(entries) > 1 else COLOURS[1]
-            panel.plot(sweep.values, values.imag, "--", color=second, label=f"Im {label}", mfc="w", **style)
+            panel.plot(sweep.values, values.imag, color=second, label=f"Im {label}", **style, **_DASHED)
         panel.set_ylabel(f"{symbol} (relative)")
         finish(panel)
     axes[0].set_title("Lattice parameters" if is_lattice else f"Continuum parameters, waves along {axis}")
@@ -62,10 +64,10 @@ def plot_slab(result: Result, sweep: SweepAxis, target: Target, layers: int, axi
     slab = result.slab(layers, axis, model="local" if is_local else "lattice")
     axes = moduli, phases = panels(target, (2, 1), (7, 5))
     style = curve_style(len(sweep.values))
-    for symbol, jones, line in (("t", slab.t, "-"), ("r", slab.r, "--")):
+    for symbol, jones, look in (("t", slab.t, {}), ("r", slab.r, _DASHED)):
         entries = _distinct_entries(sweep.arranged(jones, 2), axes_across(axis), symbol, each_wavelength=True)
         for colour, (label, values) in zip(COLOURS, entries.items(), strict=False):
-            moduli.plot(sweep.values, np.abs(values), line, color=colour, label=label, **style)
+            moduli.plot(sweep.values, np.abs(values), color=colour, label=label, **style, **look)
             if symbol == "t":
                 phases.plot(*_phase_curve(sweep.values, values), color=colour, label=label, **style)
     model = "homogeneous, with η's 6×6 block" if is_local else "from the face response"
