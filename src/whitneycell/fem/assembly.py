@@ -53,7 +53,7 @@ def assemble(space: Space, forms: Sequence[tuple[bool, Array]]) -> list[Sparse]:
     sums = [MatrixSum(space.count) for _ in forms]
     everything = np.arange(len(space.element.orders))
     functions = {False: everything, True: everything[~space.element.is_gradient]}
-    for elements, basis in space.chunks(space.active):
+    for elements, basis in space.chunks():
         fields = {curl: stacked(basis, curl, functions[curl]) for curl in functions}
         for (curl, tensors), matrix in zip(forms, sums, strict=True):
             tensors = tensors[space.regions[elements]]

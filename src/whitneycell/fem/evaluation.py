@@ -9,7 +9,9 @@ from whitneycell.fem.space import Space
 
 _POINTS_AT_ONCE = 20_000
 _NEWTON_STEPS = 6
-_SHORTLIST = 5
+# How many elements with the nearest centres are looked at, and in how many of them Newton's method is run.
+# A point in a large element can lie nearer the centres of many small ones.
+_SEARCHES = ((12, 3), (100, 12), (1000, 40), (10**9, 40))
 
 
 def placed(nodes: Array, reference: Array) -> tuple[Array, Array]:
@@ -46,14 +48,13 @@ def locate(space: Space, points: Array) -> tuple[Array, Array]:
     inverses = np.linalg.inv(corners[:, 1:] - corners[:, :1])
     elements, reference = np.zeros(len(points), int), np.zeros((len(points), 3))
     lost = np.arange(len(points))
-    # A point in a large element can lie nearer the centres of many small ones.
-    for nearest in np.unique(np.minimum([12, 100, 1000, len(corners)], len(corners))):
+    for nearest, shortlist in np.minimum(_SEARCHES, len(corners)):
         for batch in np.array_split(lost, 1 + len(lost) * nearest // 300_000):
             candidates = tree.query(points[batch], [*range(1, nearest + 1)])[1]
             straight = np.einsum(
                 "nki,nkij->nkj", points[batch, None] - corners[candidates, 0], inverses[candidates]
             )
-            best = np.argsort(-_depth(straight), axis=1)[:, :_SHORTLIST]
+            best = np.argsort(-_depth(straight), axis=1)[:, :shortlist]
             candidates, guesses = (
                 np.take_along_axis(candidates, best, 1),
                 np.take_along_axis(straight, best[..., None], 1),

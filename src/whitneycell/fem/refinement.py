@@ -24,7 +24,7 @@ def refined(mesh: CellMesh, marked: Array) -> CellMesh:
     while (splits := ranks.any(axis=1)).any():
         parts = [(nodes[~splits], ranks[~splits], is_sheet[~splits], regions[~splits])]
         for ends in ([0, 1, 2, 3], [1, 0, 2, 3]):
-            corners = _EDGE_FIRST[ranks[splits].argmax(axis=1)][:, ends]
+            corners = _EDGE_FIRST[ranks[splits, 4:].argmax(axis=1)][:, ends]
             order = reordered_nodes(corners)
             half_ranks = np.take_along_axis(ranks[splits], order, axis=1)
             half_ranks[:, NODE_BETWEEN[1]] = 0

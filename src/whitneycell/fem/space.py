@@ -103,9 +103,9 @@ class Space:
             disable_doflocs=True,
         )
 
-    def chunks(self, chosen: Array) -> Iterator[tuple[Array, Any]]:
-        """The chosen elements that hold field, a few at a time, each lot with its basis."""
-        elements = np.flatnonzero(chosen & self.active)
+    def chunks(self) -> Iterator[tuple[Array, Any]]:
+        """The elements that hold field, a few at a time, each lot with its basis."""
+        elements = np.flatnonzero(self.active)
         rule = simplex_rule(3, 2 * self.order)
         for start in range(0, len(elements), CHUNK):
             chunk = elements[start : start + CHUNK]

@@ -130,7 +130,7 @@ def _doubts(waves: Waves, axis: str) -> list[str]:
             f"More than two waves propagate along {axis}, so no local medium describes the cell; the results "
             "use the two that a plane wave excites most"
         )
-    if waves.residual > _DOUBTFUL_RESIDUAL:
+    if max(waves.residual, waves.round_off) > _DOUBTFUL_RESIDUAL:
         doubts.append(
             f"The Bloch waves along {axis} did not converge, and all that follows from them is in doubt"
         )

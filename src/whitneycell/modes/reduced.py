@@ -22,10 +22,11 @@ class ReducedModel:
         self._scale = system.scale(centre)[:, None]
         self._matrix_weights, self._matrices = system.fixed("matrix")
         self._output_weights, outputs = system.fixed("outputs")
-        self._outputs = [rows * self._scale.T for rows in outputs]
+        self._outputs = [block * self._scale.T for block in outputs]
 
         shape = (len(self._scale), system.at("loads", centre).shape[1])
-        probes = system.at("outputs", centre)[system.probes].T
+        rows = system.probes if system.symmetric else slice(0)  # else they would need adjoint solves
+        probes = system.at("outputs", centre)[rows].T
         parts = [part for part in system.parts if part.loads is not None or part.outputs is not None]
         self._load_count = shape[1]
         self._side_weights = np.array([part.weights for part in parts]).T
@@ -34,7 +35,7 @@ class ReducedModel:
                 np.hstack(
                     [
                         np.zeros(shape) if part.loads is None else part.loads,
-                        np.zeros(probes.shape) if part.outputs is None else part.outputs[system.probes].T,
+                        np.zeros(probes.shape) if part.outputs is None else part.outputs[rows].T,
                     ]
                 )
                 for part in parts

@@ -13,6 +13,7 @@ _FEWEST_WAVELENGTHS = 3  # a reduced model costs about three direct solves
 _WIDEST_BAND = 10.0  # one scaling of the unknowns serves this ratio of wavelengths
 _LARGEST_BASIS = 220  # past this, a new factorisation is cheaper than a larger model
 _PATIENCE, _MOST_STEPS = 5, 25
+_PROMISING_RESIDUAL = 1e-2
 _SAMPLES_EACH_SIDE = 8
 _DIRECT_AFTER_FAILURE = 10
 
@@ -63,11 +64,13 @@ def _reduced_sweep(system: System, band: Array, centre: int, tolerance: float) -
         for n in (centre, len(band) - 1 - centre)
     ]
     samples = np.union1d(centre - sides[0], centre + sides[1])
-    failing, served = samples, {}
+    failing = samples
+    served: dict[int, Array] = {}
     for step in range(1, _MOST_STEPS + 1):
         model.enrich(band[failing[np.abs(failing - centre).argmin()]], solve, tolerance)
-        failing = samples[model.evaluate(band[samples])[1] > tolerance / 2]
-        is_stuck = step == _PATIENCE and len(samples) - len(failing) < _FEWEST_WAVELENGTHS
+        _, residuals = model.evaluate(band[samples])
+        failing = samples[residuals > tolerance / 2]
+        is_stuck = step == _PATIENCE and np.sum(residuals < _PROMISING_RESIDUAL) < _FEWEST_WAVELENGTHS
         is_full = is_stuck or step == _MOST_STEPS or model.basis.shape[1] >= _LARGEST_BASIS
         if len(failing) and not is_full:
             continue

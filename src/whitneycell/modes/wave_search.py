@@ -15,6 +15,7 @@ from whitneycell.waves.slab import QUARTER_TURN
 
 _RANDOM_STARTS = 2  # these find propagating waves that symmetry hides from a plane wave
 _FEWEST_STEPS, _MOST_STEPS = 7, 40
+_LEAST_POWER = 1e-3  # of a state of unit length; a plane wave in vacuum carries ½
 _DEGENERATE = 1e-7
 _OPAQUE = 9.0  # past this Im Ka, waves are told apart by their share of a plane wave alone
 _INDEPENDENT = 0.3  # the sine of the least angle between the face means of two waves that go one way
@@ -27,6 +28,7 @@ class Waves:
     eigenvalues: Array  # (4,) z
     jumps: Array  # (state, 4), of unit length
     residual: float
+    round_off: float
     propagating: int  # how many forward waves propagate, chosen or not
 
 
@@ -53,31 +55,35 @@ class WaveSearch:
         is_last = self._steps == _MOST_STEPS or not self.block.shape[1]
         if is_last or (self._steps >= _FEWEST_STEPS and self._steps % 2):
             waves = self._choose()
-            if is_last or waves.residual <= self._tolerance:
+            if is_last or waves.residual <= max(self._tolerance, waves.round_off):
                 self.waves = waves
 
     def _choose(self) -> Waves:
-        eigenvalues, vectors = np.linalg.eig(self._basis.conj().T @ self._images)
-        _, forward, residuals = self._inspect(eigenvalues, vectors)
+        projected = self._basis.conj().T @ self._images
+        eigenvalues, vectors = np.linalg.eig(projected)
+        _, power, residuals = self._inspect(eigenvalues, vectors)
         phases = phase_of(eigenvalues)
         is_clear = np.abs(phases.imag) < np.minimum(0.1, np.abs(phases.real) / 2)
-        propagating = int(np.sum(forward & is_clear & (residuals < 1e-3)))
+        propagating = int(np.sum(is_clear & (power > _LEAST_POWER) & (residuals < 1e-3)))
 
         eigenvalues, vectors, shares = self._excited(eigenvalues, vectors)
-        jumps, forward, residuals = self._inspect(eigenvalues, vectors)
+        jumps, power, residuals = self._inspect(eigenvalues, vectors)
+        forward = forwardness(phase_of(eigenvalues), power) > 0
         means = self.response.means @ jumps
         # How much of a plane wave each wave takes up and carries across one cell.
         reach = np.log(shares) - np.minimum(np.abs(phase_of(eigenvalues).imag), _OPAQUE)
         chosen = [wave for way in (forward, ~forward) for wave in _best_pair(reach - 1e3 * ~way, means)]
-        return Waves(eigenvalues[chosen], jumps[:, chosen], float(residuals[chosen].max()), propagating)
+        # Z grows as 1/k, so at very long wavelengths round-off swamps a wave that decays.
+        spread = np.linalg.norm(projected, 2) / np.hypot(np.abs(eigenvalues[chosen]).min(), 0.5)
+        round_off = np.finfo(float).eps * spread**2
+        return Waves(eigenvalues[chosen], jumps[:, chosen], residuals[chosen].max(), round_off, propagating)
 
     def _inspect(self, eigenvalues: Array, vectors: Array) -> tuple[Array, Array, Array]:
-        """The states of these Ritz vectors, which of them go forward, and their relative residuals."""
+        """The states of these Ritz vectors, the power that they carry, and their relative residuals."""
         jumps = self._basis @ vectors
         e, q = np.split(jumps, 2)
-        forward = forwardness(phase_of(eigenvalues), -(e * q.conj()).imag.sum(axis=0)) > 0
         residuals = np.linalg.norm(self._images @ vectors - jumps * eigenvalues, axis=0)
-        return jumps, forward, residuals / np.hypot(np.abs(eigenvalues), 0.5)
+        return jumps, -(e * q.conj()).imag.sum(axis=0), residuals / np.hypot(np.abs(eigenvalues), 0.5)
 
     def _excited(self, eigenvalues: Array, vectors: Array) -> tuple[Array, Array, Array]:
         """The waves into which uniform jumps split, and the share of each.

@@ -90,7 +90,7 @@ class Fields(ABC):
             field: "e", "h", "d" or "b" for colours by amplitude; "hz" and the like for one component.
             normal: the axis across the slice; by default, that of the plane in which the field lies.
             position: of the slice along that axis, in the cell's unit.
-            phase: ωt in degrees, for Re(field · exp(−iωt)); by default, when the field is strongest.
+            phase: ωt in degrees, for Re(field · exp(−iωt)); by default, one at which it is strong.
             arrows: whether to draw them.
             screenshot: a PNG or JPEG file to write instead, which needs no display.
         """

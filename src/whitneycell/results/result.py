@@ -249,7 +249,7 @@ class Result:
 
     @property
     def _k(self) -> Array:
-        return 2 * np.pi / np.atleast_1d(self.wavelength)
+        return np.ravel(2 * np.pi / self.wavelength)
 
     def _scaled(self) -> tuple[Array, Array]:
         """The wavenumbers and the sides, with the longest side as the unit."""

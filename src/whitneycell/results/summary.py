@@ -96,7 +96,7 @@ def _sweep_tables(result: Result) -> list[Table]:
     note = (
         f"; {len(rows)} of {len(result.wavelength)} wavelengths" if len(rows) < len(result.wavelength) else ""
     )
-    noise = np.nan_to_num(np.maximum(3 * result.error_estimate, 1e-4) * largest(result.eta[:, :6, :6]))
+    noise = np.nan_to_num(np.clip(result.error_estimate, 1e-4, 1e-2) * largest(result.eta[:, :6, :6]))
 
     def table(title: str, axes: str, epsilon: Array, mu: Array, xi: Array) -> Table:
         columns = {

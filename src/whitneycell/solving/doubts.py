@@ -14,7 +14,7 @@ from whitneycell.results.diagnostics import gain, largest
 from whitneycell.settings import Settings
 
 _LARGEST_PHASE = 2.6  # across one cell; at π the lattice reflects like a grating
-_HIGH_CONTRAST = 3.0
+_HIGH_CONTRAST = 8.0
 _DOUBTFUL_ERROR = {"draft": 0.2, "normal": 0.03, "fine": 0.03}
 
 
@@ -70,7 +70,8 @@ def about_cuts(cell: Cell, mesh: CellMesh, filling: Filling) -> Iterator[str]:
         values = squares[regions]
         weakest = np.take_along_axis(values, np.abs(values).argmin(axis=0)[None], axis=0)
         contrast = np.abs(values - weakest)
-        fails = (contrast > _HIGH_CONTRAST * np.abs(weakest)) & (contrast * k_squared >= 1)
+        # At this threshold the index along layers is off by 0.1 to 2 %. A mild contrast takes longer to fail.
+        fails = contrast * k_squared * np.minimum(contrast / np.abs(weakest) / _HIGH_CONTRAST, 1) ** 2 >= 1
         affected |= fails.any(axis=0)
         for region in regions[fails.any(axis=1)]:
             cut[region] = cut.get(region, "") + letter
@@ -94,7 +95,8 @@ def about_error(wavelengths: Array, estimate: Array, settings: Settings) -> Iter
         if settings.tolerance:
             yield f"tolerance={settings.tolerance:g} was not met by refinement: the {figure}."
         else:
-            yield f'The {figure}. Try accuracy="fine", or give a tolerance.'
+            finer = "a smaller mesh_size" if settings.accuracy == "fine" else "a higher accuracy"
+            yield f"The {figure}. Ask for {finer}, or give a tolerance."
 
 
 def about_modes(wavelengths: Array, doubts: Iterable[tuple[int, str]]) -> Iterator[str]:

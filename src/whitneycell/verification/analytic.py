@@ -11,7 +11,7 @@ from whitneycell.geometry.primitives import Box, Cylinder, Layer, Sphere
 from whitneycell.materials.medium import PEC
 from whitneycell.solving.homogenization import homogenize
 from whitneycell.verification import closed_forms
-from whitneycell.verification.check import Check, compare
+from whitneycell.verification.check import Check, compare, with_modes
 from whitneycell.verification.references import STATIC, lattice_of, plane_parameters
 
 
@@ -30,7 +30,7 @@ def homogeneous(**options: Any) -> Iterator[Check]:
 
 def tutorial(**options: Any) -> Iterator[Check]:
     """The paper's empty cell with magnetic modes: ε = 1 + 0.064 (ka)², μ = 1 + 0.0351 (ka)²."""
-    eta = homogenize(Cell(1), 2 * np.pi / 0.1, **options | {"modes": "magnetic"}).eta
+    eta = homogenize(Cell(1), 2 * np.pi / 0.1, **with_modes(options, "magnetic")).eta
     epsilon, mu = plane_parameters(eta)
     yield compare("(ε − 1) / (ka)²", 0.064, (epsilon - 1) / 0.1**2, 2e-2)
     yield compare("(μ − 1) / (ka)²", 0.0351, (mu - 1) / 0.1**2, 2e-2)
@@ -75,7 +75,7 @@ def conducting_spheres(**options: Any) -> Iterator[Check]:
 def rytov_layers(**options: Any) -> Iterator[Check]:
     """Bloch modes: dielectric and metal layers of fill 0.2 against Rytov's wavenumbers, modulo 2π/a."""
     for epsilon, wavelength in product((200, -1000 + 100j), (10, 20)):
-        result = homogenize(lattice_of(Layer(0.2), epsilon), wavelength, **options | {"modes": "bloch"})
+        result = homogenize(lattice_of(Layer(0.2), epsilon), wavelength, **with_modes(options, "bloch"))
         k = 2 * np.pi / wavelength
         along = [closed_forms.rytov_along(epsilon, 0.2, k, field_across) for field_across in (False, True)]
         for name, axis, exact in (
@@ -93,7 +93,7 @@ def wires(**options: Any) -> Iterator[Check]:
     """Bloch modes: thin perfectly conducting wires, below their plasma frequency."""
     radius, host, k = 0.02, 2.0, 2 * np.pi / 10
     cell = Cell(1, host=host, inclusions=lattice_of(Cylinder(radius), PEC).inclusions)
-    result = homogenize(cell, 10, **options | {"modes": "bloch"})
+    result = homogenize(cell, 10, **with_modes(options, "bloch"))
     plasma = np.sqrt(host * k**2 - result.wavenumbers("x")[1] ** 2)
     yield compare("plasma wavenumber", closed_forms.wire_plasma_wavenumber(radius), plasma, 3e-2)
     yield compare("index along the wires", np.sqrt(host), result.wavenumbers("z") / k, 1e-3)

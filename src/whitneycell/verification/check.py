@@ -34,6 +34,10 @@ def compare(
     return Check(name, complex(known[worst]), complex(found[worst]), float(errors[worst]), limit)
 
 
+def with_modes(options: dict[str, Any], modes: str) -> dict[str, Any]:
+    return options | {"modes": modes}
+
+
 @dataclass(frozen=True)
 class Case:
     """`checks` takes keyword arguments of `homogenize`. The limits are meant for its defaults."""

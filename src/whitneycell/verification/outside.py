@@ -11,18 +11,22 @@ from whitneycell.geometry.primitives import Sphere
 from whitneycell.solving.fullwave import fullwave_slab
 from whitneycell.solving.homogenization import homogenize
 from whitneycell.verification import references
-from whitneycell.verification.check import Check, compare
+from whitneycell.verification.check import Check, compare, with_modes
 from whitneycell.verification.references import STATIC, paper_rods, plane_parameters, records, table
 
-_CENTRES = {"sc": [(0, 0, 0)], "fcc": [(0, 0, 0), (0, 0.5, 0.5), (0.5, 0, 0.5), (0.5, 0.5, 0)]}
+_CENTRES: dict[str, list[tuple[float, float, float]]] = {
+    "sc": [(0, 0, 0)],
+    "fcc": [(0, 0, 0), (0, 0.5, 0.5), (0.5, 0, 0.5), (0.5, 0.5, 0)],
+}
 
 
 def static_cells() -> Iterator[tuple[str, Cell, complex]]:
     """The name, the cell and the static permittivity of each lattice of spheres."""
     rows = table("static_spheres")
-    for lattice, radius, epsilon, expected in zip(
-        *(rows[key] for key in ("lattice", "radius", "epsilon", "effective")), strict=True
-    ):
+    for n in range(len(rows["lattice"])):
+        lattice, radius, epsilon, expected = (
+            rows[key][n] for key in ("lattice", "radius", "epsilon", "effective")
+        )
         spheres = [Inclusion(Sphere(radius, centre), epsilon) for centre in _CENTRES[lattice]]
         yield f"{lattice}, r = {radius:g}, ε = {epsilon:g}", Cell(1, inclusions=spheres), expected
 
@@ -55,7 +59,7 @@ def resonant_sphere(**options: Any) -> Iterator[Check]:
 def shifted_sphere(**options: Any) -> Iterator[Check]:
     """All 288 entries of η for an off-centre sphere, in four mode families."""
     for modes, entry in records("eta_shifted_sphere").items():
-        eta = homogenize(entry["cell"], entry["wavelength"], **options | {"modes": modes}).eta
+        eta = homogenize(entry["cell"], entry["wavelength"], **with_modes(options, modes)).eta
         yield compare(modes, entry["eta"], eta, 5e-3, relative=False)
 
 
@@ -88,7 +92,7 @@ def rods(**options: Any) -> Iterator[Check]:
     rows = table("rods")
     wavelengths, calm = rows["wavelength"], _off_resonance(rows["wavelength"])
     results = {
-        modes: homogenize(paper_rods(), wavelengths, **options | {"modes": modes})
+        modes: homogenize(paper_rods(), wavelengths, **with_modes(options, modes))
         for modes in ("periodic", "magnetic")
     }
     yield compare("t", rows["t"], results["periodic"].slab(5, "x").t[:, 0, 0], 0.025, relative=False)
@@ -96,7 +100,7 @@ def rods(**options: Any) -> Iterator[Check]:
         for name, values in zip(("epsilon", "mu"), plane_parameters(result.eta), strict=True):
             yield compare(f"{name}, {modes} modes", rows[f"{modes}_{name}"][calm], values[calm], 2e-3)
     yield compare("centred, dispersion", 0, results["magnetic"].eta[:, [0, 1, 5], 17], 1e-3, relative=False)
-    shifted = homogenize(paper_rods((0.1, 0.1, 0)), wavelengths, **options | {"modes": "magnetic"})
+    shifted = homogenize(paper_rods((0.1, 0.1, 0)), wavelengths, **with_modes(options, "magnetic"))
     for name, values in zip(("eta14", "eta34"), references.plane_dispersion(shifted.eta), strict=True):
         yield compare(f"shifted, |{name}|", rows[f"shifted_abs_{name}"], np.abs(values), 2e-3, relative=False)
 

@@ -64,7 +64,9 @@ def _unwrapped(phases: Array, k: Array) -> Array:
     if real[0] < 0 and np.pi + real[0] <= abs(phases[0].imag):
         real[0] += 2 * np.pi  # in the gap at the zone's edge, which the first band reaches at +π
     for n in range(1, len(real)):
-        expected = real[n - 1] * min(k[n] / k[n - 1], 1.2)
+        # Low in the first band K grows with k; near its top, a gap may hold it back.
+        growth = k[n] / k[n - 1]
+        expected = real[n - 1] * (growth if abs(real[n - 1]) < 2.5 else min(growth, 1.2))
         below = real[n] + 2 * np.pi * np.floor((expected - real[n]) / (2 * np.pi))
         real[n] = min(below, below + 2 * np.pi, key=lambda x: abs(x - expected) + _PULL_TO_ZERO * abs(x))
     return np.asarray(real + 1j * phases.imag)
