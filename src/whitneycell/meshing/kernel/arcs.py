@@ -5,6 +5,7 @@ periodic image of a vertex lies on it. That is safer than asking OpenCASCADE to 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise, product
 
 import gmsh
@@ -24,7 +25,7 @@ class Arc:
     parameters: Array
     points: Array
 
-    @property
+    @cached_property
     def distances(self) -> Array:
         """The length along it to each sample."""
         return np.append(0, np.cumsum(np.linalg.norm(np.diff(self.points, axis=0), axis=1)))

@@ -101,6 +101,10 @@ def _demand(tag: int, wave: float, job: Job) -> Demand:
         tube = Tube(
             int(alignment.argmax()), speeds.mean(axis=0), 1 / strong.mean(), width, max(length, width)
         )
+    elif gmsh.model.getType(2, tag) == "Torus":  # Gmsh's own mesher is confused by its two seams
+        radius = float(speeds[0, 1])
+        width = float(circle_size(1 / radius, job))
+        tube = Tube(1, speeds.mean(axis=0), radius, width, width)
     return Demand(wave, float(np.sort(sizes)[len(sizes) // 5] / 3), float(np.mean(sizes**-2) ** -0.5), tube)
 
 

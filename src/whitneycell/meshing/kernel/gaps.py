@@ -14,7 +14,7 @@ from whitneycell.meshing.kernel.job import THINNEST, Job, TangencyError
 from whitneycell.meshing.kernel.layout import Layout
 from whitneycell.meshing.kernel.skin import Skin, surface_frame
 
-NUDGE = 5 * THINNEST
+NUDGE = 2.5e-4  # a smaller gap costs many more elements; this one moves η by less than the mesh does
 _CUSP_ANGLE = 0.004
 # Barycentric coordinates of the points of a triangle from which the gap is measured.
 _PROBES = np.array([[1, 1, 1], [8, 1, 1], [1, 8, 1], [1, 1, 8], [1, 5, 5], [5, 1, 5], [5, 5, 1]])
@@ -38,12 +38,14 @@ def gap_sources(skin: Skin, layout: Layout, job: Job) -> tuple[Array, Array]:
     )
     touching = ~adjacent & (widths < THINNEST)
     touching[pair[np.linalg.norm(sines, axis=1) < _CUSP_ANGLE]] = True
+    # A needle of a triangle can fold over its neighbour, which is a fault of this skin, not of the shapes.
+    touching &= (skin.surfaces[first] != skin.surfaces[second]) & ~skin.folded[first] & ~skin.folded[second]
     if touching.any():
         raise _tangency(
             points[touching], skin.surfaces[first[touching]], skin.surfaces[second[touching]], layout, job
         )
     curvatures = skin.curvatures[first] + skin.curvatures[second]
-    narrow = ~adjacent & (widths * curvatures < 1)
+    narrow = ~adjacent & (widths >= THINNEST) & (widths * curvatures < 1)
     return points[narrow], job.sizing.gap * np.sqrt(widths / curvatures / 2)[narrow]
 
 

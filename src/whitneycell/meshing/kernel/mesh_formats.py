@@ -1,5 +1,7 @@
 """The elements and the groups in a mesh file, as it gives them."""
 
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +46,7 @@ def read_with_meshio(
     """Read MSH 2, whose groups go by element, or a file whose groups are an array of tags."""
     if content is not None:
         Path("cell.msh").write_bytes(content)
+    meshio.xdmf.main.translate_mixed_cells = _mixed_cells
     try:
         mesh = getattr(meshio, format).read(path or "cell.msh")
         return {"blocks": _blocks(mesh, _tag_array(mesh, tags))}
@@ -51,6 +54,17 @@ def read_with_meshio(
         raise
     except Exception as error:  # meshio meets a damaged file with errors of every kind
         return {"failure": f"meshio reported {type(error).__name__}: {error}"[:300]}
+
+
+def _mixed_cells(data: Array) -> list[Any]:
+    """The blocks of a mixed XDMF topology. meshio writes quadratic elements there, but cannot read them."""
+    items, start, rows = data.tolist(), 0, []
+    while start < len(items):
+        kind = meshio.xdmf.common.xdmf_idx_to_meshio_type[items[start]]
+        first = start + (2 if kind in ("vertex", "line") else 1)  # those two give their number of nodes
+        start = first + meshio._common.num_nodes_per_cell[kind]
+        rows.append((kind, items[first:start]))
+    return [meshio.CellBlock(kind, [nodes for _, nodes in run]) for kind, run in groupby(rows, itemgetter(0))]
 
 
 def _blocks(mesh: Any, array: str | None) -> list[dict[str, Any]]:

@@ -49,11 +49,15 @@ def _merged(pieces: list[Entity], job: Job) -> list[Entity]:
 
 
 def _fragmented(owners: Owners, marks: list[Entity]) -> Owners:
-    entities = list(owners)
-    if len(entities) + len(marks) > 1:
-        results = occ.fragment(entities, marks)[1]
+    if marks:  # Gmsh loses track of a sheet that is already part of a volume, but not of its copy
+        owners = {entity if entity[0] == 3 else occ.copy([entity])[0]: own for entity, own in owners.items()}
+    if len(owners) + len(marks) > 1:
+        areas = {entity: occ.getMass(*entity) for entity in owners if entity[0] == 2}
         claims: Owners = defaultdict(set)
-        for entity, fragments in zip(entities, results, strict=False):
+        for entity, fragments in zip(owners, occ.fragment(list(owners), marks)[1], strict=False):
+            kept = sum(occ.getMass(*fragment) for fragment in fragments) if entity in areas else 0
+            if not fragments or kept < 0.999 * areas.get(entity, 0):
+                raise AttemptError("OpenCASCADE lost part of a shape")
             for fragment in fragments:
                 claims[fragment] |= owners[entity]
         owners = dict(claims)

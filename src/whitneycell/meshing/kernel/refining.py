@@ -88,7 +88,7 @@ def _graded_skin(layout: Layout, asked: dict[int, Demand], field: SizeField, job
     for round_number in range(_GAP_ROUNDS):
         points, sizes = gap_sources(skin, layout, job)
         present = field.along(points)
-        if round_number > 0 and np.all(sizes > 0.7 * present):
+        if round_number > 0 and np.all(sizes > 0.6 * present):
             break
         field.add(points[sizes < present], sizes[sizes < present])
         skin = mesh_skin(layout, asked, field, job)

@@ -46,6 +46,12 @@ class Skin:
         lengths = np.maximum(self.lengths, 0.2 * self.lengths.max(axis=1, keepdims=True)).clip(1e-4)
         return np.asarray((8 * abs(np.sum(bulges * normals, axis=2)) / lengths**2).max(axis=1))
 
+    @cached_property
+    def folded(self) -> Array:
+        """Whether each triangle has a vertex where it is turned over, or nearly."""
+        normals = np.array([surface_frame(self.nodes, vertex)[2] for vertex in np.eye(3)])
+        return np.asarray(np.sum(normals * np.roll(normals, 1, axis=0), axis=2).min(axis=0) < 0.3)
+
 
 def surface_frame(nodes: Array, barycentric: Array) -> tuple[Array, Array, Array]:
     """On each six-node triangle: a point, the tangents towards vertices 1 and 2, and the unit normal."""

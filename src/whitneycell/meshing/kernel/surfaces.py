@@ -127,9 +127,9 @@ def _split_chords(
     on_bends = np.concatenate([np.zeros(0, int), *bent])
     for tag, triangles in elements.items():
         if tag in curved or np.isin(triangles, on_bends).any():
-            new, elements[tag] = split_chords(
-                points, triangles, lines, on_bends, shared if tag in curved else shared[:0]
-            )
+            own = lines[np.isin(lines, triangles).all(axis=1)]
+            taken = shared[np.isin(shared, triangles).all(axis=1) & (tag in curved)]
+            new, elements[tag] = split_chords(points, triangles, own, on_bends, taken)
             points = np.vstack([points, onto_surface(tag, new) if len(new) and tag in curved else new])
     return points
 

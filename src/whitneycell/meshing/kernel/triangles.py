@@ -36,13 +36,12 @@ def split_chords(
     two sides on a smooth curve, of ``bent`` lines, has no area at the vertex between them.
     """
     rows, quads = _quadrilaterals(triangles, lines)
-    ears = [
-        (find_rows(lines, quads[:, [0, apex]]) >= 0)
-        & (find_rows(lines, quads[:, [1, apex]]) >= 0)
-        & np.isin(quads[:, apex], bent)
-        & (_angles(points, quads, apex) > _BLUNT)
-        for apex in (2, 3)
-    ]
+    ears = np.array(
+        [np.isin(quads[:, apex], bent) & (_angles(points, quads, apex) > _BLUNT) for apex in (2, 3)]
+    )
+    if ears.any():
+        sides = quads[:, [[0, 2], [1, 2], [0, 3], [1, 3]]].reshape(-1, 2)
+        ears &= (find_rows(lines, sides) >= 0).reshape(-1, 2, 2).all(axis=2).T
     chosen = _independent(
         rows, np.flatnonzero(ears[0] | ears[1] | (find_rows(taken, quads[:, :2]) >= 0)).tolist()
     )
