@@ -14,7 +14,7 @@ from whitneycell.meshing.indexing import close_pairs, components, neighbours, nu
 
 _HEADER_BYTES = 84
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
-_MOST_FACETS = 4 * MAX_SHAPE_PARTS  # the mesh keeps every facet, at some ten tetrahedra each
+_MOST_FACETS = 2 * MAX_SHAPE_PARTS  # the mesh keeps every facet, at some ten tetrahedra each
 
 
 def facet_corners(file: Path, content: bytes) -> Array:

@@ -23,7 +23,6 @@ class Body(ABC):
     half: Array  # half the sides of a box round it: zero across a sheet, infinite where it is endless
     spin: Array = field(default_factory=lambda: np.eye(3), kw_only=True)  # turns only its seam
 
-    turns_freely: ClassVar[bool] = False  # whether the spin may be about any axis, not only z
     is_known: ClassVar[bool] = True  # whether `contains` is exact, not a bounding box
 
     @abstractmethod
@@ -41,6 +40,10 @@ class Body(ABC):
     def is_straight(self, axis: int) -> bool:
         """Whether all its cross-sections along one of its own axes are the same."""
         return False
+
+    def random_spin(self, random: np.random.Generator) -> Array:
+        """A rotation that moves its seam and leaves its shape alone."""
+        return motions.rotation("z", random.uniform(0, 360))
 
     def seam(self) -> Array | None:
         """Points along the line where its curved surface closes on itself."""
@@ -64,7 +67,13 @@ class Block(Body):
 class Ball(Body):
     """A sphere or an ellipsoid."""
 
-    turns_freely = True
+    def random_spin(self, random: np.random.Generator) -> Array:
+        least, middle, most = np.sort(self.half)
+        if most < 2.5 * least:
+            return motions.rotation(tuple(random.normal(size=3)), random.uniform(0, 360))
+        # On a disc or a needle, only poles on its axis leave the parameters fit for meshing.
+        axis = self.half.argmin() if middle / least > most / middle else self.half.argmax()
+        return np.asarray(motions.frame("xyz"[axis]) @ super().random_spin(random))
 
     def draw(self, low: Array, high: Array) -> list[Entity]:
         radius = self.half.max()

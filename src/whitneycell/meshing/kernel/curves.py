@@ -72,17 +72,25 @@ def mesh_curves(layout: Layout, asked: dict[int, Demand], field: SizeField, job:
                 parameters[1:-1] = copy.arc.nearest(moved[1:-1], parameters[1:-1])
             nodes[copy.arc.curve].append(np.column_stack([parameters, moved]))
 
-    gmsh.model.mesh.clear([(1, curve) for curve in nodes])
+    # Each change costs Gmsh time in proportion to the whole mesh, which counts with an STL file's many edges.
+    replaced = {
+        curve
+        for curve, stretches in nodes.items()
+        if sum(map(len, stretches)) > 2 or len(gmsh.model.mesh.getElementsByType(_LINE, curve)[0]) != 1
+    }
+    if replaced:
+        gmsh.model.mesh.clear([(1, curve) for curve in sorted(replaced)])
     chains, last_tag = {}, gmsh.model.mesh.getMaxNodeTag()
     for curve, stretches in nodes.items():
         stretches.sort(key=lambda stretch: stretch[0, 0])
         table = np.vstack([stretches[0][:1], *(stretch[1:] for stretch in stretches)])
         tags = np.array([ends[curve][0], *range(last_tag + 1, last_tag + len(table) - 1), ends[curve][1]])
         last_tag += len(table) - 2
-        gmsh.model.mesh.addNodes(1, curve, tags[1:-1], table[1:-1, 1:].ravel(), table[1:-1, 0])
+        if len(tags) > 2:
+            gmsh.model.mesh.addNodes(1, curve, tags[1:-1], table[1:-1, 1:].ravel(), table[1:-1, 0])
         chains[curve] = Chain(tags, table[:, 0])
-    for curve, chain in chains.items():
-        gmsh.model.mesh.addElementsByType(curve, _LINE, [], np.repeat(chain.tags, 2)[1:-1])
+    for curve in sorted(replaced):
+        gmsh.model.mesh.addElementsByType(curve, _LINE, [], np.repeat(chains[curve].tags, 2)[1:-1])
     return chains
 
 

@@ -34,18 +34,19 @@ def draw_images(term: Term, size: Array) -> list[Entity]:
             pieces += _clipped(_draw(term, shift, Window(np.zeros(3), size / 2)), size)
         return pieces
     home = -size * np.rint(window.center / size)
-    original = _draw(term, home, window.moved(home))
+    original = _draw(term, home, window.moved(home)) if len(shifts) else []
     if not original:
         return []
-    for shift in shifts:
-        image = occ.copy(original)
-        occ.translate(image, *(shift - home))
+    whole = sum(occ.getMass(*entity) for entity in original)
+    images = [original, *(occ.copy(original) for _ in shifts[1:])]
+    for image, shift in zip(images, shifts, strict=True):
+        if np.any(shift != home):
+            occ.translate(image, *(shift - home))
         pieces += _clipped(image, size)
     # OpenCASCADE can drop a piece without a word. A sheet in a face is rightly there twice.
-    whole, kept = (sum(occ.getMass(*entity) for entity in entities) for entities in (original, pieces))
+    kept = sum(occ.getMass(*entity) for entity in pieces)
     if kept < 0.98 * whole or (term.dimension == 3 and kept > 1.02 * whole):
         raise AttemptError("cutting a shape by the cell's faces changed its volume")
-    occ.remove(original, recursive=True)
     return pieces
 
 

@@ -160,10 +160,7 @@ class Expansion:
             return round(float(least + distances[:, 0].mean()), 9)
 
         random = np.random.default_rng(self.attempt)
-        choices = [
-            motions.rotation(tuple(random.normal(size=3)) if placed.body.turns_freely else "z", angle)
-            for angle in random.uniform(0, 360, _SEAM_CHOICES if self.attempt < 2 else 3)
-        ]
+        choices = [placed.body.random_spin(random) for _ in range(_SEAM_CHOICES if self.attempt < 2 else 3)]
         return replace(placed, body=max((replace(placed.body, spin=spin) for spin in choices), key=clearance))
 
 

@@ -79,31 +79,32 @@ def _centre_lines(skin: Skin, asked: dict[int, Demand], job: Job) -> Array:
 
 
 def _define_rooms(skin: Skin, layout: Layout, inner_points: Array) -> None:
-    homes = np.zeros(len(skin.points), int)
-    homes[skin.triangles] = skin.surfaces[:, None]
-    for tag in layout.surfaces:
+    # All the surfaces between the same two rooms become one.
+    sides = sorted({tuple(sorted(surface.rooms)) for surface in layout.surfaces.values()})
+    merged = np.zeros(max(layout.surfaces) + 1, int)
+    merged[list(layout.surfaces)] = [
+        1 + sides.index(tuple(sorted(item.rooms))) for item in layout.surfaces.values()
+    ]
+    merged, homes = merged[skin.surfaces], np.zeros(len(skin.points), int)
+    homes[skin.triangles] = merged[:, None]
+    for tag in range(1, len(sides) + 1):
         (own,) = np.nonzero(homes == tag)
         gmsh.model.addDiscreteEntity(2, tag)
         gmsh.model.mesh.addNodes(2, tag, own + 1, skin.points[own].ravel())
-    for tag in layout.surfaces:
-        gmsh.model.mesh.addElementsByType(tag, TRIANGLE, [], skin.triangles[skin.surfaces == tag].ravel() + 1)
-    inner = {
-        tag: [surface for surface in room.surfaces if layout.surfaces[surface].rooms == [tag, tag]]
-        for tag, room in layout.rooms.items()
-    }
-    for tag, room in layout.rooms.items():
-        shell = gmsh.model.geo.addSurfaceLoop(
-            [surface for surface in room.surfaces if surface not in inner[tag]]
-        )
-        gmsh.model.geo.addVolume([shell], tag)
+    for tag in range(1, len(sides) + 1):
+        gmsh.model.mesh.addElementsByType(tag, TRIANGLE, [], skin.triangles[merged == tag].ravel() + 1)
+    for room in layout.rooms:
+        shell = [tag for tag, rooms in enumerate(sides, 1) if rooms.count(room) == 1]
+        gmsh.model.geo.addVolume([gmsh.model.geo.addSurfaceLoop(shell)], room)
     points = [gmsh.model.geo.addPoint(*point) for point in inner_points]
     gmsh.model.geo.synchronize()
     # All rooms are meshed together, so a point ends up in the room that it lies in.
     gmsh.model.mesh.embed(0, points, 3, min(layout.rooms))
     for node, (tag, point) in enumerate(zip(points, inner_points, strict=True), len(skin.points) + 1):
         gmsh.model.mesh.addNodes(0, tag, [node], point)
-    for tag, sheets in inner.items():
-        gmsh.model.mesh.embed(2, sheets, 3, tag)
+    for tag, rooms in enumerate(sides, 1):
+        if rooms.count(rooms[0]) == 2:
+            gmsh.model.mesh.embed(2, [tag], 3, rooms[0])
 
 
 def _tetrahedra(layout: Layout, field: SizeField, job: Job) -> tuple[Array, Array, Array]:
