@@ -4,16 +4,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from numbers import Integral
-from typing import TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 from whitneycell.errors import InputError
 from whitneycell.units import real_number, shown
 
-CHOICES = {
-    "modes": ("periodic", "electric", "magnetic", "both", "bloch"),
-    "accuracy": ("draft", "normal", "fine"),
-    "sweep": ("auto", "direct"),
-    "solver": ("auto", "rslab", "superlu", "mkl"),
+Modes = Literal["periodic", "electric", "magnetic", "both", "bloch"]
+Accuracy = Literal["draft", "normal", "fine"]
+Sweep = Literal["auto", "direct"]
+SolverName = Literal["auto", "rslab", "superlu", "mkl"]
+CHOICES: dict[str, tuple[str, ...]] = {
+    "modes": get_args(Modes),
+    "accuracy": get_args(Accuracy),
+    "sweep": get_args(Sweep),
+    "solver": get_args(SolverName),
 }
 
 # Called with what is being done, and the fraction of that which is finished.

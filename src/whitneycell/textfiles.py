@@ -5,8 +5,8 @@ import os
 import stat
 from pathlib import Path
 
-from .errors import InputError
-from .limits import MAX_TEXT_FILE_BYTES
+from whitneycell.errors import InputError
+from whitneycell.limits import MAX_TEXT_FILE_BYTES
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (

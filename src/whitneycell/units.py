@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array
-from .errors import InputError
-from .limits import MAX_SWEEP_POINTS
+from whitneycell.arrays import Array
+from whitneycell.errors import InputError
+from whitneycell.limits import MAX_SWEEP_POINTS
 
 SPEED_OF_LIGHT = 299_792_458.0  # m/s
 VACUUM_PERMITTIVITY = 8.8541878188e-12  # F/m

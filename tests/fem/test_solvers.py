@@ -8,7 +8,7 @@ from cells import lopsided
 from scipy import sparse
 
 import whitneycell as wc
-from whitneycell.fem import memory
+from whitneycell import machine
 from whitneycell.fem.solvers import Solver
 
 MKL = pytest.param(
@@ -62,7 +62,7 @@ def test_a_singular_matrix_is_an_error_and_not_a_number():
 
 
 def test_work_that_memory_cannot_hold_is_refused_with_advice(monkeypatch):
-    monkeypatch.setattr(memory, "available_bytes", lambda: 1000)
+    monkeypatch.setattr(machine, "available_bytes", lambda: 1000)
     with pytest.raises(wc.InputError, match=r"Factorising 60 unknowns needs about .* GB"):
         assert_solves(Solver("auto", symmetric=True), *indefinite())
     with pytest.raises(wc.InputError, match="draft"):

@@ -1,5 +1,5 @@
 """Cell files: a cell, what to solve and what to vary, in TOML."""
 
-from .reading import CellFile, read_cell_file
+from whitneycell.cellfile.reading import CellFile, read_cell_file
 
 __all__ = ["CellFile", "read_cell_file"]

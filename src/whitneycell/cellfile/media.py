@@ -3,13 +3,21 @@
 import re
 from typing import Any
 
-from ..errors import InputError
-from ..materials.medium import PEC, Material, Medium, as_medium, parse_complex
-from ..materials.models import Conductor, Drude, Lorentz
-from ..materials.reading import read_material
-from ..units import shown
-from .context import Context
-from .schema import MaterialFileTable, ModelTable, arguments, at, chosen, table_of, validated
+from whitneycell.cellfile.context import Context
+from whitneycell.cellfile.schema import (
+    MaterialFileTable,
+    ModelTable,
+    arguments,
+    at,
+    chosen,
+    table_of,
+    validated,
+)
+from whitneycell.errors import InputError
+from whitneycell.materials.medium import PEC, Material, Medium, as_medium, parse_complex
+from whitneycell.materials.models import Conductor, Drude, Lorentz
+from whitneycell.materials.reading import read_material
+from whitneycell.units import shown
 
 _MODELS: dict[str, type] = {"material": Material, "drude": Drude, "lorentz": Lorentz, "conductor": Conductor}
 # The arguments that are themselves an ε or a μ, and so may be files or models.

@@ -13,9 +13,10 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
-from ..errors import InputError
-from ..limits import MAX_INCLUSIONS, MAX_SHAPE_PARTS, MAX_SWEEP_POINTS
-from ..units import shown
+from whitneycell.errors import InputError
+from whitneycell.limits import MAX_INCLUSIONS, MAX_SHAPE_PARTS, MAX_SWEEP_POINTS
+from whitneycell.settings import Accuracy, Modes, SolverName, Sweep
+from whitneycell.units import shown
 
 
 class UnknownKeyError(InputError):
@@ -94,13 +95,13 @@ class SolveTable(Table):
 
     wavelength: Any = None
     frequency: Any = None
-    modes: Literal["periodic", "electric", "magnetic", "both", "bloch"] | None = None
-    accuracy: Literal["draft", "normal", "fine"] | None = None
+    modes: Modes | None = None
+    accuracy: Accuracy | None = None
     order: Annotated[int, Field(ge=1, le=3)] | None = None
     mesh_size: Any = None
     tolerance: Annotated[float, Field(gt=0, lt=1)] | None = None
-    sweep: Literal["auto", "direct"] | None = None
-    solver: Literal["auto", "rslab", "superlu", "mkl"] | None = None
+    sweep: Sweep | None = None
+    solver: SolverName | None = None
 
 
 _Model = TypeVar("_Model", bound=Table)

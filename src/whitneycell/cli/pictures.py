@@ -86,7 +86,7 @@ def _view_fields(
 
     # The viewer checks these too, but only after the solve.
     if screenshot is not None:
-        files.checked_path(screenshot, "--screenshot", (".png", ".jpg", ".jpeg"))
+        files.checked_path(screenshot, "--screenshot", files.SCREENSHOT_SUFFIXES)
     opengl.require_opengl(on_screen=screenshot is None)
     with terminal.progress_bar() as progress:
         fields = wc.cell_fields(cell, **solve, progress=progress)

@@ -21,15 +21,18 @@ class MatrixSum:
 
     def add(self, dofs: Array, local: Array) -> None:
         """Add the matrices `local` (elements, n, n) at `dofs` (elements, n)."""
-        rows, columns = np.broadcast_arrays(dofs[:, :, None], dofs[:, None, :])
-        self._pending.append((np.array([rows.ravel(), columns.ravel()]), local.ravel()))
-        if sum(len(data) for _, data in self._pending) > _PENDING_ENTRIES:
+        self._pending.append((dofs, local))
+        if sum(matrices.size for _, matrices in self._pending) > _PENDING_ENTRIES:
             self.total()
 
     def total(self) -> Sparse:
         if self._pending:
-            indices, data = (np.hstack(part) for part in zip(*self._pending, strict=True))
-            lot = sparse.csr_array(COOData(indices, data, self._total.shape, None).tocsr())
+            dofs, local = map(np.concatenate, zip(*self._pending, strict=True))
+            indices = np.empty((2, *local.shape), np.int32)
+            indices[0], indices[1] = dofs[:, :, None], dofs[:, None, :]
+            lot = sparse.csr_array(
+                COOData(indices.reshape(2, -1), local.ravel(), self._total.shape, None).tocsr()
+            )
             self._total = self._total + lot if self._total.nnz else lot
             self._pending = []
         return self._total

@@ -25,10 +25,15 @@ def _product(factors: Sequence[Array], points: Array) -> tuple[Array, Array]:
     """The value and the gradient of a product of affine functions."""
     value, gradient = np.ones(points.shape[1:]), np.zeros(points.shape)
     for factor in factors:
-        factor_value = factor[0] + np.tensordot(factor[1:], points, 1)
+        factor_value = factor[0] + factor[1] * points[0] + factor[2] * points[1] + factor[3] * points[2]
         gradient = gradient * factor_value + np.multiply.outer(factor[1:], value)
         value = value * factor_value
     return value, gradient
+
+
+def _cross(first: Array, second: Array) -> Array:
+    """Along the first axis, without the overhead of `np.cross`."""
+    return np.asarray(first[[1, 2, 0]] * second[[2, 0, 1]] - first[[2, 0, 1]] * second[[1, 2, 0]])
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,7 @@ class _Function:
             return gradient, np.zeros_like(gradient)
         start, end = (_product([_BARYCENTRIC[vertex]], points) for vertex in self.edge)
         whitney = start[0] * end[1] - end[0] * start[1]
-        curl = np.cross(gradient, whitney, axis=0) + 2 * weight * np.cross(start[1], end[1], axis=0)
+        curl = _cross(gradient, whitney) + 2 * weight * _cross(start[1], end[1])
         return weight * whitney, curl
 
 

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from whitneycell.arrays import Array, Sparse
 from whitneycell.errors import InputError
-from whitneycell.fem.memory import require_memory
+from whitneycell.machine import require_memory
 
 _GOOD_RESIDUAL = 1e-13  # backward error, with a unit diagonal
 _WORST_RESIDUAL = 1e-9

@@ -1,5 +1,5 @@
 """Materials: what ε and μ are at each wavelength, with loss as a positive imaginary part."""
 
-from .medium import Medium, as_medium
+from whitneycell.materials.medium import Medium, as_medium
 
 __all__ = ["Medium", "as_medium"]

@@ -7,11 +7,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..units import NUMBER_PATTERN, plain_text, shown
-from .measured import Formula, Measured, Table
-from .medium import Material, Medium
+from whitneycell.arrays import Array
+from whitneycell.errors import InputError
+from whitneycell.materials.measured import Formula, Measured, Table
+from whitneycell.materials.medium import Material, Medium
+from whitneycell.units import NUMBER_PATTERN, plain_text, shown
 
 Curve: TypeAlias = Table | Formula
 

@@ -4,7 +4,7 @@ import functools
 import re
 from typing import NamedTuple
 
-from ..units import Unit, find_unit, plain_text
+from whitneycell.units import Unit, find_unit, plain_text
 
 AXIS = "axis"  # the role of a column of wavelengths, frequencies or energies
 

@@ -5,11 +5,11 @@ import re
 import numpy as np
 import yaml
 
-from ..errors import InputError
-from ..units import shown
-from .assembly import Curve, assemble, parse_number, tabulate
-from .measured import Formula
-from .medium import Medium
+from whitneycell.errors import InputError
+from whitneycell.materials.assembly import Curve, assemble, parse_number, tabulate
+from whitneycell.materials.measured import Formula
+from whitneycell.materials.medium import Medium
+from whitneycell.units import shown
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _MAX_DEPTH = 20

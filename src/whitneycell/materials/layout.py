@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from ..errors import InputError
-from ..units import plain_text, shown
-from .columns import AXIS, Column, join_words, labelled_unit, parse_column, unit_in_title
+from whitneycell.errors import InputError
+from whitneycell.materials.columns import AXIS, Column, join_words, labelled_unit, parse_column, unit_in_title
+from whitneycell.units import plain_text, shown
 
 # A spreadsheet's #N/A or #DIV/0! is a bad cell, not a comment.
 _COMMENT = re.compile(r'\s*"?(#++(?!N/A|[A-Z/0]+[!?])|%+|//|!)')

@@ -11,10 +11,10 @@ from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..limits import MAX_SHAPE_DEPTH
-from ..units import metres, plain_text, real_number, shown, sweep_wavelengths
+from whitneycell.arrays import Array
+from whitneycell.errors import InputError
+from whitneycell.limits import MAX_SHAPE_DEPTH
+from whitneycell.units import metres, plain_text, real_number, shown, sweep_wavelengths
 
 
 class Medium(ABC):

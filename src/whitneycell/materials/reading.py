@@ -5,12 +5,12 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..errors import InputError
-from ..textfiles import read_text
-from ..units import shown
-from .database import read_database_file
-from .medium import Medium
-from .tables import read_table
+from whitneycell.errors import InputError
+from whitneycell.materials.database import read_database_file
+from whitneycell.materials.medium import Medium
+from whitneycell.materials.tables import read_table
+from whitneycell.textfiles import read_text
+from whitneycell.units import shown
 
 
 def read_material(path: str | os.PathLike[str], *, columns: Sequence[str] | None = None) -> Medium:

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..units import SPEED_OF_LIGHT, shown
-from .assembly import Curve, assemble, parse_number, tabulate
-from .columns import AXIS, Column
-from .layout import Block, find_blocks
-from .medium import Medium
+from whitneycell.arrays import Array
+from whitneycell.errors import InputError
+from whitneycell.materials.assembly import Curve, assemble, parse_number, tabulate
+from whitneycell.materials.columns import AXIS, Column
+from whitneycell.materials.layout import Block, find_blocks
+from whitneycell.materials.medium import Medium
+from whitneycell.units import SPEED_OF_LIGHT, shown
 
 _PAIRS = ({"n", "k"}, {"ε′", "ε″"}, {"ε′", "tan δ"})
 

@@ -11,11 +11,11 @@ from whitneycell.coarse.whitney import canonical_functions
 from whitneycell.errors import InputError
 from whitneycell.fem.assembly import assemble
 from whitneycell.fem.boundary import Samples, face_samples
-from whitneycell.fem.memory import SMALLER_PROBLEM, require_memory
 from whitneycell.fem.space import Space
 from whitneycell.fem.unknowns import find_unknowns
 from whitneycell.geometry.mesh import CellMesh
 from whitneycell.limits import MAX_UNKNOWNS
+from whitneycell.machine import SMALLER_PROBLEM, require_memory
 from whitneycell.materials.filling import Filling
 
 _UNKNOWNS_PER_ELEMENT = {1: 1.2, 2: 6.4, 3: 18.6}

@@ -14,6 +14,7 @@ from whitneycell.coarse.fit import unit_combinations
 from whitneycell.coarse.whitney import CoarseFields
 from whitneycell.errors import InputError
 from whitneycell.geometry.cell import Cell
+from whitneycell.geometry.serial import cell_to_data
 from whitneycell.limits import MAX_SLAB_LAYERS
 from whitneycell.results.diagnostics import Diagnostics, MeshReport, SingularValues, diagnose, singular_values
 from whitneycell.settings import Settings, axis_number, check_choice, check_index, check_whole
@@ -246,6 +247,11 @@ class Result:
     def __repr__(self) -> str:
         count = len(self._k)
         return f"<Result: {self.settings.modes} modes, {count} wavelength{'s' * (count > 1)}>"
+
+    @cached_property
+    def _cell_data(self) -> Any:
+        """The cell as it is saved, with any material that is a function reduced to its values."""
+        return cell_to_data(self.cell, np.atleast_1d(self.wavelength))
 
     @property
     def _k(self) -> Array:

@@ -15,7 +15,9 @@ from whitneycell.settings import Settings
 
 _LARGEST_PHASE = 2.6  # across one cell; at π the lattice reflects like a grating
 _HIGH_CONTRAST = 8.0
-_DOUBTFUL_ERROR = {"draft": 0.2, "normal": 0.03, "fine": 0.03}
+# Limits on the median estimate of a sweep, and on its largest. The second is looser, since on a
+# resonance a large error is only a slight shift in wavelength.
+_DOUBTFUL_ERRORS = {"draft": (0.1, 0.25), "normal": (0.03, 0.25), "fine": (0.03, 0.1)}
 
 
 def warn(doubts: Iterable[str]) -> None:
@@ -90,7 +92,10 @@ def about_error(wavelengths: Array, estimate: Array, settings: Settings) -> Iter
             "η is undefined, since the modes do not fix it: does a conductor run along an edge of the cell? "
             "Move it off the edge. Slabs, wavenumbers and continuum parameters do not depend on η."
         )
-    elif (too_large := estimate > (settings.tolerance or _DOUBTFUL_ERROR[settings.accuracy])).any():
+        return
+    typical, worst = _DOUBTFUL_ERRORS[settings.accuracy]
+    limit = settings.tolerance or (typical if np.median(estimate) > typical else worst)
+    if (too_large := estimate > limit).any():
         figure = f"estimated error reaches {estimate.max():.2g} {where(wavelengths, too_large)}"
         if settings.tolerance:
             yield f"tolerance={settings.tolerance:g} was not met by refinement: the {figure}."

@@ -90,7 +90,7 @@ def _result(cell: Cell, wavelengths: Array, filling: Filling, settings: Settings
         *doubts.about_error(filling.wavelengths, attempt.error, settings),
     )
     chosen = slice(None) if wavelengths.ndim else 0
-    return Result(
+    result = Result(
         cell=cell,
         wavelength=np.asarray(wavelengths)[()],
         settings=settings,
@@ -103,3 +103,5 @@ def _result(cell: Cell, wavelengths: Array, filling: Filling, settings: Settings
         warnings=warnings,
         version=__version__,
     )
+    _ = result._cell_data  # taken now, since a user's function may give other values by the time of saving
+    return result

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from whitneycell.arrays import Array
 from whitneycell.geometry.cell import Cell
 from whitneycell.materials.filling import Filling
 from whitneycell.meshing.sizing import Sizing
 from whitneycell.settings import Settings
 
 _PRESETS = {
-    "draft": Sizing(per_circle=11, radians=1.6),
-    "normal": Sizing(),
+    "draft": Sizing(per_circle=11),
+    "normal": Sizing(per_circle=14, growth=0.6),
     "fine": Sizing(
         largest=0.2, per_circle=20, gap=1.2, corner=0.15, conductor_corner=0.07, growth=0.5, radians=1.0
     ),
@@ -25,6 +26,6 @@ def choose_sizing(cell: Cell, filling: Filling, settings: Settings) -> Sizing:
     return sizing if settings.mesh_size is None else replace(sizing, largest=settings.mesh_size / scale)
 
 
-def _hardest(wavenumbers: np.ndarray) -> complex:
+def _hardest(wavenumbers: Array) -> complex:
     """The shortest wave and the fastest decay, rounded so that a change of unit leaves the mesh alone."""
     return complex(float(f"{wavenumbers.real.max():.6g}"), float(f"{wavenumbers.imag.max():.6g}"))

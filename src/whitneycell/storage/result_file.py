@@ -11,7 +11,7 @@ from whitneycell.arrays import Array
 from whitneycell.errors import InputError
 from whitneycell.geometry.cell import Cell
 from whitneycell.geometry.mesh import InclusionVolume
-from whitneycell.geometry.serial import cell_from_data, cell_to_data
+from whitneycell.geometry.serial import cell_from_data
 from whitneycell.limits import MAX_SWEEP_POINTS
 from whitneycell.results.diagnostics import MeshReport
 from whitneycell.results.result import Result
@@ -35,7 +35,7 @@ _ARRAYS: dict[str, tuple[str, tuple[int | None, ...]]] = {
 
 
 def save(result: Result, path: PathLike) -> None:
-    cell, cell_arrays = pack(cell_to_data(result.cell, np.atleast_1d(result.wavelength)))
+    cell, cell_arrays = pack(result._cell_data)
     attributes: dict[str, str | int] = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,

@@ -6,7 +6,6 @@ Unlike the standard library's workers, loky's do not run the user's script again
 import os
 import signal
 import threading
-import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
@@ -15,10 +14,9 @@ from multiprocessing import resource_tracker
 from typing import Any
 
 import loky
-import psutil
 
 from whitneycell.errors import AccuracyWarning
-from whitneycell.fem.memory import available_bytes
+from whitneycell.machine import available_bytes, wait_for_end
 
 _THREAD_LIMITS = (
     "OMP_NUM_THREADS",
@@ -94,8 +92,5 @@ def _start_worker(parent: int) -> None:
 
 
 def _end_with(parent: int) -> None:
-    with suppress(psutil.Error):
-        process = psutil.Process(parent)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.5)
+    wait_for_end(parent)
     os._exit(1)

@@ -5,6 +5,8 @@ from pathlib import Path
 from whitneycell.errors import InputError
 from whitneycell.writing import PathLike, as_path, check_writable
 
+SCREENSHOT_SUFFIXES = (".png", ".jpg", ".jpeg")
+
 
 def checked_path(path: PathLike, field: str, suffixes: tuple[str, ...]) -> Path:
     checked = as_path(path, field)

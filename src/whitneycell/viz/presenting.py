@@ -9,7 +9,7 @@ from typing import Any
 
 from PIL import Image
 
-from whitneycell.viz.files import checked_path
+from whitneycell.viz.files import SCREENSHOT_SUFFIXES, checked_path
 from whitneycell.viz.stage import Stage
 from whitneycell.writing import PathLike, replacing
 
@@ -20,7 +20,7 @@ _WAKE_MILLISECONDS = 200
 @contextmanager
 def presented(panels: int, screenshot: PathLike | None, *, controls: bool = False) -> Iterator[Stage]:
     """A stage to fill. It then goes to the file, or into the notebook, or else into a window."""
-    path = None if screenshot is None else checked_path(screenshot, "screenshot", (".png", ".jpg", ".jpeg"))
+    path = None if screenshot is None else checked_path(screenshot, "screenshot", SCREENSHOT_SUFFIXES)
     on_screen = path is None and not _is_notebook()
     zoom = 1 if on_screen else _STILL_ZOOM
     stage = Stage(panels, on_screen=on_screen, controls=controls and on_screen, zoom=zoom)

@@ -1,5 +1,6 @@
-"""Refusing, in advance, work that the machine's memory cannot hold."""
+"""What the operating system tells of memory and processes. The only user of psutil."""
 
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -24,6 +25,13 @@ def available_bytes() -> int:
         if soft != psutil.RLIM_INFINITY:
             limits.append(soft - process.memory_info().vms)
     return int(max(min(limits), 0))
+
+
+def wait_for_end(process_id: int) -> None:
+    with suppress(psutil.Error):
+        process = psutil.Process(process_id)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
 
 
 def require_memory(needed: float, task: str) -> None:
