@@ -1,4 +1,4 @@
-"""The static permittivity does not depend on how one lattice is described."""
+"""Static results do not depend on how one lattice is described, and hold at singular edges."""
 
 from pathlib import Path
 
@@ -84,3 +84,10 @@ def test_facets_lose_what_their_volume_says(primitive, model, tmp_path):
         tmp_path / "sphere.stl", linear.mesh.points, [("triangle", facets[counts == 1])]
     )
     assert_agree(lattice(wc.read_shape(tmp_path / "sphere.stl")), at_fraction(fraction, primitive))
+
+
+def test_a_conducting_disc_has_its_exact_polarisabilities():
+    result = wc.homogenize(wc.Cell(1, inclusions=[wc.Inclusion(wc.Cylinder(0.15, 0), wc.PEC)]), 1e4)
+    electric, magnetic = 16 / 3 * 0.15**3, -8 / 3 * 0.15**3
+    assert result.epsilon[0, 0] - 1 == pytest.approx(electric / (1 - electric / 3), rel=0.015)
+    assert result.mu[2, 2] - 1 == pytest.approx(magnetic / (1 - magnetic / 3), rel=0.015)

@@ -25,7 +25,7 @@ def relaxed(mesh: CellMesh) -> CellMesh:
     invalid = invalid_elements(mesh)
     if not len(invalid):
         return mesh
-    leaders = _leaders(mesh)
+    leaders = partner_leaders(mesh)
     freedom = _freedom(mesh, leaders)
     elements = leaders[mesh.tetrahedra]
     for rings in (1, 2):
@@ -45,7 +45,7 @@ def relaxed(mesh: CellMesh) -> CellMesh:
 
 def straightened(mesh: CellMesh) -> CellMesh:
     """The mesh with the edges of invalid elements flattened, step by step, until they are valid."""
-    leaders, points = _leaders(mesh), mesh.points.copy()
+    leaders, points = partner_leaders(mesh), mesh.points.copy()
     ends = np.tile(np.arange(len(points))[:, None], 2)
     ends[mesh.tetrahedra[:, 4:]] = mesh.tetrahedra[:, TETRAHEDRON_EDGES]
     suspects = mesh.tetrahedra
@@ -65,7 +65,7 @@ def _keeps_orientation(before: CellMesh, after: CellMesh) -> bool:
     return bool(np.all(old * new >= 0))
 
 
-def _leaders(mesh: CellMesh) -> Array:
+def partner_leaders(mesh: CellMesh) -> Array:
     """One node to stand for each set of periodic partners."""
     wrapped = np.where(mesh.points == mesh.size / 2, -mesh.points, mesh.points) + 0.0
     _, first, inverse = np.unique(wrapped, axis=0, return_index=True, return_inverse=True)

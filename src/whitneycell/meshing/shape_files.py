@@ -44,6 +44,9 @@ def _cad_text(file: Path, kind: str, text: bytes) -> bytes:
     if kind == "step":
         starts, ends = b"ISO-10303-21;" in text[:4096], b"END-ISO-10303-21;" in text[-4096:]
     else:
+        text = b"".join(
+            line.rstrip() + b"\n" for line in text.splitlines()
+        )  # its headings must match exactly
         last = text.rstrip().rpartition(b"\n")[2]
         starts, ends = b"CASCADE Topology" in text[:200], b"\nTShapes" in text and len(last.split()) <= 2
     if not starts:

@@ -8,8 +8,10 @@ class Sizing:
     """Rules for the element size. Lengths are in units of the cell's longest side."""
 
     largest: float = 0.33
-    per_circle: float = 13.0  # elements round a full circle of curvature
-    gap: float = 2.0  # element size over the width of a narrow gap or neck
+    per_circle: float = 13.0  # elements round a sphere; a thin wire or a circle gets 0.69 times as many
+    # Size in a narrow gap or neck beside a curved surface, over sqrt(width × radius of curvature / 2).
+    # It also refines the edges of a slot between conductors. Flat gaps ask for nothing.
+    gap: float = 2.0
     corner: float = 0.3  # size at a sharp edge between materials, over the size of the part it belongs to
     conductor_corner: float = 0.15  # the same at a perfect conductor's edges and a sheet's rim
     growth: float = 0.7  # growth of the size with distance from whatever asked for a small one

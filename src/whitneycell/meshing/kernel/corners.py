@@ -22,6 +22,14 @@ def is_interface(surface: Surface, job: Job) -> bool:
 
 def add_corner_sources(skin: Skin, layout: Layout, field: SizeField, job: Job) -> None:
     """Ask for small elements along every sharp edge and every rim of a sheet."""
+    nodes, sizes, _ = sharp_edges(skin, layout, job)
+    check_count(20 * np.sum(np.linalg.norm(nodes[:, 1] - nodes[:, 0], axis=1) / sizes))
+    for end in (0, 1):
+        field.add_lines(nodes[:, [end, 2]], sizes)
+
+
+def sharp_edges(skin: Skin, layout: Layout, job: Job) -> tuple[Array, Array, Array]:
+    """For each sharp edge: its two ends and its middle, the size that it wants, and whether it conducts."""
     tags = [
         tag
         for tag, surface in layout.surfaces.items()
@@ -29,7 +37,7 @@ def add_corner_sources(skin: Skin, layout: Layout, field: SizeField, job: Job) -
     ]
     chosen = np.isin(skin.surfaces, tags)
     if not chosen.any():
-        return
+        return np.zeros((0, 3, 3)), np.zeros(0), np.zeros(0, bool)
     nodes, surfaces = skin.nodes[chosen], np.repeat(skin.surfaces[chosen], 3)
     # From here on there is a row for each edge of each triangle. Periodic copies of an edge share a number.
     ends = nodes[:, TRIANGLE_EDGES].reshape(-1, 2, 3)
@@ -56,10 +64,8 @@ def add_corner_sources(skin: Skin, layout: Layout, field: SizeField, job: Job) -
     slots = _slot_widths(ends[facing], -total[facing], job)
     sizes[facing] *= np.sqrt(job.sizing.gap * slots / sizes[facing]).clip(0.3, 1)
     sizes *= 1 if job.uniform_axis is None else _EXTRUDED
-    check_count(20 * np.sum(np.linalg.norm(ends[sharp, 1] - ends[sharp, 0], axis=1) / sizes[sharp]))
-    middles = nodes[:, 3:].reshape(-1, 3)
-    for end in (0, 1):
-        field.add_lines(np.stack([ends[sharp, end], middles[sharp]], axis=1), sizes[sharp])
+    middles = nodes[:, 3:].reshape(-1, 1, 3)
+    return np.concatenate([ends, middles], axis=1)[sharp], sizes[sharp], conducts[sharp]
 
 
 def _inward(nodes: Array) -> Array:

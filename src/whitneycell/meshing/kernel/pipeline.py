@@ -14,6 +14,8 @@ from whitneycell.geometry.mesh import CellMesh
 from whitneycell.geometry.shape_data import shape_from_data
 from whitneycell.limits import MAX_SHAPE_PARTS
 from whitneycell.meshing import jacobian
+from whitneycell.meshing.kernel.corners import sharp_edges
+from whitneycell.meshing.kernel.crowding import crowded
 from whitneycell.meshing.kernel.demands import TETRAHEDRA_PER_CUBE, check_count
 from whitneycell.meshing.kernel.drawing import draw_images, image_shifts
 from whitneycell.meshing.kernel.expansion import Expansion
@@ -61,6 +63,8 @@ def _mesh(inclusions: list[list[Term]], job: Job) -> dict[str, Any]:
     layout = lay_out(*partition(pieces, job), job)
     result, skin = valid_mesh(layout, job)
     _check_regions(result, inclusions, job)
+    edges, _, conducts = sharp_edges(skin, layout, job)
+    result = crowded(result, edges[conducts, :2].reshape(-1, 3), job)
     rooms, meshed = layout.rooms.values(), region_volumes(result, job)
     exact = exact_volumes(result, meshed, skin, layout, job)
     present = {room.region for room in rooms}.union(*(surface.sheets for surface in layout.surfaces.values()))

@@ -1,0 +1,45 @@
+"""Middle nodes moved towards a conductor's edges, as is done at the tip of a crack.
+
+With the node a quarter of the way along, an element's polynomials would become powers of the square
+root of the distance, which is how the field behaves there. Going most of that way costs no unknowns.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from whitneycell.arrays import Array
+from whitneycell.geometry.mesh import TETRAHEDRON_EDGES, CellMesh
+from whitneycell.meshing import jacobian
+from whitneycell.meshing.indexing import find_points
+from whitneycell.meshing.kernel.job import TOLERANCE, Job
+from whitneycell.meshing.mending import partner_leaders
+
+_FRACTION = 0.29  # at 0.25 the Jacobian would vanish
+_MARGIN = (4 * _FRACTION - 1) ** 3 / 4
+
+
+def crowded(mesh: CellMesh, singular: Array, job: Job) -> CellMesh:
+    """The mesh with the nodes moved on the straight edges that have one end among the singular points."""
+
+    def wrapped(points: Array) -> Array:
+        inside = np.where(points > mesh.size / 2 - TOLERANCE, points - mesh.size, points)
+        return np.asarray(inside * (np.arange(3) != job.uniform_axis))
+
+    if not len(singular):
+        return mesh
+    ends, middles = mesh.tetrahedra[:, TETRAHEDRON_EDGES].reshape(-1, 2), mesh.tetrahedra[:, 4:].ravel()
+    marked = (find_points(wrapped(singular), wrapped(mesh.points), TOLERANCE) >= 0)[ends].astype(int)
+    start, end = mesh.points[ends].transpose(1, 0, 2)
+    bulges = np.linalg.norm(mesh.points[middles] - (start + end) / 2, axis=1)
+    sense = (marked[:, 1] - marked[:, 0]) * (bulges < 1e-6 * np.linalg.norm(end - start, axis=1))
+    moves = np.zeros_like(mesh.points)
+    moves[middles] = (0.5 - _FRACTION) * sense[:, None] * (end - start)
+    leaders = partner_leaders(mesh)
+    moves = moves[leaders]
+    for step in range(100):
+        invalid = ~jacobian.is_valid((mesh.points + moves)[mesh.tetrahedra], _MARGIN)
+        if not invalid.any():
+            return replace(mesh, points=mesh.points + moves)
+        moves[np.isin(leaders, leaders[mesh.tetrahedra[invalid]])] *= 0.7 if step < 5 else 0
+    return mesh
