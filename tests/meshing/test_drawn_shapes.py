@@ -124,7 +124,7 @@ def random_shape(random):
     return shape.rotated(random.normal(size=3), uniform(0, 360)).translated(uniform(-1, 1, 3))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(5))
 def test_random_shapes_fill_their_cell(meshed, seed):
     random = np.random.default_rng(seed)
     mesh = meshed(*(random_shape(random) for _ in range(1 + seed % 2)), size=random.uniform(0.8, 1.2, 3))

@@ -55,18 +55,17 @@ def _request(cell: Cell, sizing: Sizing) -> dict[str, Any]:
 def _first_success(request: dict[str, Any]) -> dict[str, Any]:
     """OpenCASCADE and Gmsh fail by chance on some seams and slivers, so each attempt varies those."""
     started, nudge = time.monotonic(), np.zeros(3)
-    contacts = []
+    contact = None
     for attempt in range(_ATTEMPTS):
         answer = run_kernel("mesh", request | {"attempt": attempt, "nudge": nudge}, started)
         if "failure" not in answer:
             return answer
         nudge = np.where(nudge == 0, answer.get("nudge", 0), nudge)
-        if answer.get("tangency"):
-            contacts.append(answer["failure"])
-        if len(contacts) == 2:
+        if contact:  # a sliver can pass for a tangency once, so that had one more attempt
             break
-    if contacts:
-        raise InputError(f"{contacts[0]}, and no mesh can fill the cusp between them. {_TANGENCY_REMEDY}")
+        contact = answer["failure"] if answer.get("tangency") else None
+    if contact:
+        raise InputError(f"{contact}, and no mesh can fill the cusp between them. {_TANGENCY_REMEDY}")
     raise InputError(
         f"the cell could not be meshed: {answer['failure']}. "
         f"The usual cause is surfaces that are tangent or nearly coincide. {_TANGENCY_REMEDY}"

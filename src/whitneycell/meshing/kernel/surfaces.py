@@ -16,7 +16,7 @@ from whitneycell.meshing.kernel.skin import Skin
 from whitneycell.meshing.kernel.triangles import flipped, split_chords
 from whitneycell.meshing.kernel.tubes import TRIANGLE, mesh_tube
 
-_FRONTAL, _ADAPT = 6, 1
+_FRONTAL, _DELAUNAY = 6, 5
 
 
 def mesh_skin(layout: Layout, asked: dict[int, Demand], field: SizeField, job: Job) -> Skin:
@@ -74,7 +74,7 @@ def _mesh_surfaces(tags: list[int], asked: dict[int, Demand], field: SizeField, 
     gmsh.model.setVisibility(gmsh.model.getEntities(2), False)
     gmsh.model.setVisibility([(2, tag) for tag in tags], True)
     set_options(MeshOnlyVisible=1, MeshSizeFromCurvature=job.sizing.per_circle)
-    set_options(Algorithm=_ADAPT if job.attempt % 4 == 3 else _FRONTAL)
+    set_options(Algorithm=_DELAUNAY if job.attempt % 4 == 3 else _FRONTAL)
     gmsh.model.mesh.setSizeCallback(size)
     gmsh.model.mesh.generate(2)
 
