@@ -17,6 +17,7 @@ from whitneycell.meshing.kernel.tubes import TRIANGLE
 
 _TETRAHEDRON = 4
 _DELAUNAY = 1
+_STOP_MESHING, _RAISE = 1, 2
 
 
 class CrossingError(AttemptError):
@@ -116,11 +117,11 @@ def _tetrahedra(layout: Layout, field: SizeField, job: Job) -> tuple[Array, Arra
 
     gmsh.model.mesh.setSizeCallback(size)
     set_options(Algorithm3D=_DELAUNAY, MeshSizeFromCurvature=0, OptimizeThreshold=0.4)
-    try:
-        gmsh.model.mesh.generate(3)
-    except Exception as error:
-        culprits = [gmsh.model.mesh.getNode(tag)[0] for tag in gmsh.model.mesh.getLastNodeError()]
-        raise CrossingError(np.array(culprits).reshape(-1, 3)) from error
+    # An exception would leave Gmsh's mesher locked, and the next round without a mesh.
+    gmsh.option.setNumber("General.AbortOnError", _STOP_MESHING)
+    gmsh.model.mesh.generate(3)
+    culprits = [gmsh.model.mesh.getNode(tag)[0] for tag in gmsh.model.mesh.getLastNodeError()]
+    gmsh.option.setNumber("General.AbortOnError", _RAISE)
     tags, coordinates, _ = gmsh.model.mesh.getNodes(returnParametricCoord=False)
     index = np.zeros(int(tags.max()) + 1, int)
     index[tags] = np.arange(len(tags))
@@ -128,7 +129,7 @@ def _tetrahedra(layout: Layout, field: SizeField, job: Job) -> tuple[Array, Arra
         index[gmsh.model.mesh.getElementsByType(_TETRAHEDRON, tag)[1]].reshape(-1, 4) for tag in layout.rooms
     ]
     if not all(map(len, elements)):
-        raise CrossingError(np.zeros((0, 3)))
+        raise CrossingError(np.array([point for point in culprits if len(point)]).reshape(-1, 3))
     regions = np.repeat([room.region for room in layout.rooms.values()], list(map(len, elements)))
     check_count(len(regions))
     return coordinates.reshape(-1, 3), np.vstack(elements), regions
