@@ -87,6 +87,14 @@ def test_a_coarse_sweep_from_the_static_limit_finds_its_branch():
     np.testing.assert_allclose(waves_in(np.full((3, 3), 4), np.ones(3), k)[:, 0], 2 * k)
 
 
+@pytest.mark.parametrize("epsilon", [-20, -20 + 1e-9j, -20 - 1e-15j])
+def test_a_strongly_evanescent_wave_stays_on_the_imaginary_axis(epsilon):
+    k = np.array([1.0, 1.1])
+    np.testing.assert_allclose(
+        waves_in(np.full((2, 3), epsilon), np.full(2, 1 - 1e-9j), k)[:, 0], 1j * k * 20**0.5, atol=1e-6
+    )
+
+
 @pytest.mark.parametrize("loss", [0, 0.1j])
 def test_a_negative_index_has_a_negative_wavenumber(loss):
     k = np.array([0.5])

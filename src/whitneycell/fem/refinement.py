@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from whitneycell.arrays import Array
-from whitneycell.fem.numbering import NODE_BETWEEN, reordered_nodes, rows_in
+from whitneycell.fem.numbering import NODE_BETWEEN, periodic_edges, reordered_nodes, rows_in
 from whitneycell.geometry.mesh import TETRAHEDRON_EDGES, TETRAHEDRON_FACETS, CellMesh
 
 _OPPOSITE_FACETS = TETRAHEDRON_FACETS[::-1]
@@ -41,8 +41,7 @@ def refined(mesh: CellMesh, marked: Array) -> CellMesh:
 
 def _ranks(mesh: CellMesh, marked: Array) -> Array:
     """(elements, 10): at the middle of each edge to be halved its rank by length, elsewhere 0."""
-    wrapped = np.where(mesh.points == mesh.size / 2, -mesh.size / 2, mesh.points)
-    edges = np.unique(wrapped, axis=0, return_inverse=True)[1].ravel()[mesh.tetrahedra[:, 4:]]
+    edges = periodic_edges(mesh)
     ends = mesh.points[mesh.tetrahedra[:, TETRAHEDRON_EDGES]]
     lengths = np.zeros(edges.max() + 1)
     lengths[edges] = np.linalg.norm(ends[:, :, 1] - ends[:, :, 0], axis=2)

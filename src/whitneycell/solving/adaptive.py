@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from whitneycell.arrays import Array
 from whitneycell.errors import InputError
 from whitneycell.fem.refinement import refined
 from whitneycell.geometry.cell import Cell
+from whitneycell.geometry.mesh import CellMesh
 from whitneycell.limits import MAX_REFINED_UNKNOWNS, MAX_REFINEMENTS
 from whitneycell.materials.filling import Filling
 from whitneycell.meshing.mesher import mesh_cell
@@ -15,7 +15,8 @@ from whitneycell.settings import Progress, Settings
 from whitneycell.solving.attempt import Attempt
 from whitneycell.solving.presets import choose_sizing
 
-_REFINED_SHARE = 0.6  # of the disagreement, held by the elements that one round refines
+# Of the disagreement, held by the elements that one round refines; less where the limit is near.
+_REFINED_SHARES = (0.5, 0.3, 0.15)
 _SHAPE_SHARE = 0.4  # of the tolerance, left to the curved surfaces
 
 
@@ -37,8 +38,8 @@ def solve(
                 sizing = replace(sizing, per_circle=sizing.per_circle * min(1.2 * excess**0.25, 2))
                 mesh = mesh_cell(cell, sizing)
             else:
-                mesh = refined(attempt.mesh, _worst(attempt.indicators(int(attempt.error.argmax()))))
-            if attempt.unknowns * len(mesh.regions) / len(attempt.mesh.regions) > MAX_REFINED_UNKNOWNS:
+                mesh = _finer(attempt)
+            if not _fits(mesh, attempt):
                 break
             attempt = Attempt(mesh, filling, settings, progress, keep_fields)
         except InputError:
@@ -46,6 +47,16 @@ def solve(
     return attempt
 
 
-def _worst(indicators: Array) -> Array:
+def _finer(attempt: Attempt) -> CellMesh:
+    indicators = attempt.indicators(int(attempt.error.argmax()))
     ranked = np.argsort(-indicators)
-    return ranked[: 1 + np.searchsorted(np.cumsum(indicators[ranked]), _REFINED_SHARE * indicators.sum())]
+    held = np.cumsum(indicators[ranked]) / indicators.sum()
+    for share in _REFINED_SHARES:
+        mesh = refined(attempt.mesh, ranked[: 1 + np.searchsorted(held, share)])
+        if _fits(mesh, attempt):
+            break
+    return mesh
+
+
+def _fits(mesh: CellMesh, last: Attempt) -> bool:
+    return last.unknowns * len(mesh.regions) / len(last.mesh.regions) <= MAX_REFINED_UNKNOWNS

@@ -6,6 +6,7 @@ import numpy as np
 
 from whitneycell.arrays import Array
 from whitneycell.coarse.fit import unit_combinations
+from whitneycell.fem.creases import has_creases
 from whitneycell.geometry.mesh import CellMesh
 from whitneycell.materials.filling import Filling
 from whitneycell.modes.build import build_family
@@ -14,10 +15,20 @@ from whitneycell.modes.microscopic import Microscopic
 from whitneycell.results.diagnostics import largest
 from whitneycell.settings import Progress, Settings
 
-# For each order: the order that it is compared with, and its error as a share of their difference.
-# The shares lie between those of smooth cells and of sharp conducting edges; see docs/validation.md.
-COMPARISONS = {1: (2, 1.3), 2: (1, 0.3), 3: (2, 0.3)}
 _ROUND_OFF = 1e-10
+
+
+def comparison(order: int, mesh: CellMesh) -> tuple[int, float]:
+    """The order to compare with, and the error as a share of the difference between the two.
+
+    At the rim of a sheet the error falls only as 1 / order², which fixes the share there. Those for
+    sharp edges and for smooth cells are measured: see docs/validation.md.
+    """
+    if order == 1:
+        return 2, 4 / 3
+    if len(mesh.sheets):
+        return order - 1, (order - 1) ** 2 / (2 * order - 1)
+    return order - 1, 0.4 if has_creases(mesh) else 0.2
 
 
 class Attempt:
@@ -30,7 +41,7 @@ class Attempt:
         keep_fields: bool = False,
     ) -> None:
         self.mesh, self._name, self.order = mesh, settings.modes, settings.element_order
-        self._other_order, share = COMPARISONS[self.order]
+        self._other_order, share = comparison(self.order, mesh)
         progress("Assembling", 0)
         self._family = build_family(mesh, filling, settings, max(self.order, self._other_order))
         self._k = self._family.problems[0].k

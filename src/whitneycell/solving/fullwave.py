@@ -26,7 +26,7 @@ from whitneycell.results.diagnostics import largest
 from whitneycell.results.fields import SlabFields
 from whitneycell.settings import Progress, axis_number, check_index, check_whole, silent
 from whitneycell.solving import doubts
-from whitneycell.solving.attempt import COMPARISONS
+from whitneycell.solving.attempt import comparison
 from whitneycell.solving.presets import choose_sizing
 from whitneycell.solving.request import checked_request
 from whitneycell.waves.slab import Slab
@@ -92,7 +92,7 @@ def fullwave_slab(
 
     progress("Assembling", 0)
     order = settings.element_order
-    other_order, share = COMPARISONS[order]
+    other_order, share = comparison(order, mesh)
     padded = Filling.of([*cell.materials, Material(1)], filling.wavelengths, cell.unit)
     problem = Problem(stack, padded, max(order, other_order), across)
     system = scattering_system(problem, number, settings.solver)

@@ -28,4 +28,6 @@ def choose_sizing(cell: Cell, filling: Filling, settings: Settings) -> Sizing:
 
 def _hardest(wavenumbers: Array) -> complex:
     """The shortest wave and the fastest decay, rounded so that a change of unit leaves the mesh alone."""
+    # What dies within a wavelength builds up no error of phase, and does with larger elements.
+    wavenumbers = wavenumbers * np.where(wavenumbers.imag > wavenumbers.real / 2, 0.7, 1)
     return complex(float(f"{wavenumbers.real.max():.6g}"), float(f"{wavenumbers.imag.max():.6g}"))

@@ -61,7 +61,7 @@ def _keep_identity(pairs: Array, polarisations: Array, along: Array) -> None:
 
 def _unwrapped(phases: Array, k: Array) -> Array:
     real = phases.real.copy()
-    if real[0] < 0 and np.pi + real[0] <= abs(phases[0].imag):
+    if np.pi + real[0] <= min(abs(phases[0].imag) + 1e-9, np.pi / 2):
         real[0] += 2 * np.pi  # in the gap at the zone's edge, which the first band reaches at +π
     for n in range(1, len(real)):
         # Low in the first band K grows with k; near its top, a gap may hold it back.
