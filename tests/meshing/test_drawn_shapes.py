@@ -65,10 +65,9 @@ def test_a_later_inclusion_overrides_across_a_face(meshed):
     assert [volume.meshed for volume in mesh.volumes] == pytest.approx([0.3 * 0.16, 0.2 * 0.36])
 
 
-def test_a_covered_or_empty_inclusion_warns(meshed):
-    with pytest.warns(wc.AccuracyWarning) as caught:
-        meshed(wc.Box(0.2), wc.Box(0.5), wc.Box(0.1) & wc.Box(0.1, (0.3, 0, 0)))
-    assert [str(warning.message)[:11] for warning in caught] == ["inclusion 1", "inclusion 3"]
+def test_a_covered_or_empty_inclusion_is_named(meshed):
+    mesh = meshed(wc.Box(0.2), wc.Box(0.5), wc.Box(0.1) & wc.Box(0.1, (0.3, 0, 0)))
+    assert mesh.absent == ("inclusion 1", "inclusion 3")
 
 
 def test_mirrors_and_turns_put_a_shape_where_they_should(meshed):

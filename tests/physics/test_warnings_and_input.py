@@ -53,6 +53,7 @@ def test_bad_questions_to_a_result_are_named():
     [
         (lopsided(4 - 0.1j), 10, r"Im ε < 0 in inclusion 1 .* exp\(−iωt\)"),
         (lopsided(wc.Material(2, mu=2 - 0.1j)), 10, "Im μ < 0"),
+        (lattice_of(wc.Sphere(0.1) - wc.Sphere(0.2), 4), 10, "inclusion 1 fills no part"),
         (EMPTY, 1.9, "too large against the wavelength"),
         (wc.Cell(1, host=12), 7, "too large against the wavelength"),
         (lattice_of(wc.Layer(0.2), 200), 20, r'cut .* inclusion 1 \(x, y\).*modes="bloch"'),

@@ -1,7 +1,6 @@
 """The fit of η to a set of modes."""
 
 import numpy as np
-from scipy import linalg
 
 from whitneycell.arrays import Array
 from whitneycell.coarse.canonical import DIFFERENCES, from_edge_means
@@ -38,6 +37,8 @@ def _least_squares(fitted: Array, k: float, size: Array) -> Array:
     The modes are stored with canonical data, so this is a weighted fit. The weights span 1 / (ka)²,
     which Householder QR survives only with its rows sorted and its columns pivoted.
     """
+    from scipy import linalg  # here, so that loading a result and starting the mesher do not wait for it
+
     transform = from_edge_means(size)
     same_power = np.equal.outer(DIFFERENCES, DIFFERENCES)
     weights = np.linalg.cholesky(transform @ transform.T * same_power) / k ** DIFFERENCES[:, None]

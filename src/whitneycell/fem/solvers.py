@@ -70,7 +70,9 @@ class Solver:
         if self._pattern is None or not all(map(np.array_equal, pattern, self._pattern)):
             limit = os.environ.get("OMP_NUM_THREADS", "")
             threads = int(limit) if limit.isdigit() else None
-            self._analysis = rslab.analyze(columns, path="ldlt" if self.symmetric else "lu", threads=threads)
+            self._analysis = rslab.analyze(
+                columns, path="ldlt" if self.symmetric else "lu", ordering="metis", threads=threads
+            )
             self._pattern = pattern
         _require(self._analysis.memory_plan(matrix.dtype.name, nrhs=36)["peak_bytes"], matrix)
         return self._analysis.factor(columns).solve_many  # type: ignore[no-any-return]
@@ -96,8 +98,8 @@ class Solver:
 
 
 def _typical_factor_bytes(matrix: Sparse) -> float:
-    """The size of L for a periodic cube under nested dissection, fitted to rslab's exact plans."""
-    return float(25 * matrix.shape[0] ** (4 / 3) * matrix.dtype.itemsize)
+    """The size of L for a periodic cube under nested dissection: rslab's, with a margin of a half."""
+    return float(20 * matrix.shape[0] ** (4 / 3) * matrix.dtype.itemsize)
 
 
 def _require(needed: float, matrix: Sparse) -> None:

@@ -37,4 +37,5 @@ class CellMesh:
     # (facets, 3) vertices of the facets that are conducting sheets; one in a face is listed on both sides
     sheets: Array = field(default_factory=lambda: np.zeros((0, 3), int))
     volumes: tuple[InclusionVolume, ...] = ()
+    absent: tuple[str, ...] = ()  # the names of the inclusions that are nowhere in the mesh
     mismatch: str | None = None  # which faces do not pair, and where; None for a periodic mesh

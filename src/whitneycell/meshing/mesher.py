@@ -1,13 +1,12 @@
 """From a cell to its mesh."""
 
 import time
-import warnings
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from whitneycell.errors import AccuracyWarning, InputError
+from whitneycell.errors import InputError
 from whitneycell.geometry.cell import Cell
 from whitneycell.geometry.mesh import CellMesh, InclusionVolume
 from whitneycell.geometry.meshed_cell import MeshedCell
@@ -32,11 +31,9 @@ def mesh_cell(cell: Cell, sizing: Sizing) -> CellMesh:
     for index, name in enumerate(cell.region_names[1:], 1):
         meshed, exact = (float(answer[key][index]) * scale**3 for key in ("meshed", "exact"))
         volumes.append(InclusionVolume(name, meshed, exact))
-        if index not in answer["present"]:
-            message = f"{name} fills no part of the cell: its shape is empty, or later inclusions cover it"
-            warnings.warn(message, AccuracyWarning, stacklevel=2)
+    absent = tuple(volume.name for index, volume in enumerate(volumes, 1) if index not in answer["present"])
     arrays = {key: answer[key] for key in ("size", "points", "tetrahedra", "regions", "sheets")}
-    return CellMesh(scale=scale, volumes=tuple(volumes), **arrays)
+    return CellMesh(scale=scale, volumes=tuple(volumes), absent=absent, **arrays)
 
 
 def _request(cell: Cell, sizing: Sizing) -> dict[str, Any]:

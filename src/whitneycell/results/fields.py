@@ -12,13 +12,14 @@ from whitneycell.coarse.excitation import Mode, numbered_weights
 from whitneycell.coarse.whitney import as_points
 from whitneycell.errors import InputError
 from whitneycell.geometry.cell import Cell
-from whitneycell.modes.microscopic import Microscopic
 from whitneycell.results.result import Result
 from whitneycell.settings import check_choice
 from whitneycell.writing import PathLike
 
 if TYPE_CHECKING:
     import pyvista
+
+    from whitneycell.modes.microscopic import Microscopic
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class ElementSamples:
 class Fields(ABC):
     """What the fields of a cell and of a slab have in common."""
 
-    def __init__(self, cell: Cell, wavelength: float, microscopic: Microscopic) -> None:
+    def __init__(self, cell: Cell, wavelength: float, microscopic: "Microscopic") -> None:
         self.cell, self.wavelength = cell, wavelength
         self._microscopic, self._scale = microscopic, max(cell.size)
 
@@ -123,7 +124,7 @@ class CellFields(Fields):
     "mean H along z", which ask for that input of η equal to 1 and all its others zero.
     """
 
-    def __init__(self, result: Result, microscopic: Microscopic) -> None:
+    def __init__(self, result: Result, microscopic: "Microscopic") -> None:
         super().__init__(result.cell, float(result.wavelength), microscopic)
         self.result = result
 
@@ -154,7 +155,7 @@ class SlabFields(Fields):
     The wave comes from the minus side, and has unit amplitude and zero phase at the slab's face.
     """
 
-    def __init__(self, cell: Cell, wavelength: float, microscopic: Microscopic, axis: str) -> None:
+    def __init__(self, cell: Cell, wavelength: float, microscopic: "Microscopic", axis: str) -> None:
         super().__init__(cell, wavelength, microscopic)
         self.axis = axis
 

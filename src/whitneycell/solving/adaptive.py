@@ -1,19 +1,14 @@
 """Refining the mesh until the estimated error meets a tolerance."""
 
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
 
 from whitneycell.errors import InputError
 from whitneycell.fem.refinement import refined
-from whitneycell.geometry.cell import Cell
 from whitneycell.geometry.mesh import CellMesh
 from whitneycell.limits import MAX_REFINED_UNKNOWNS, MAX_REFINEMENTS
-from whitneycell.materials.filling import Filling
-from whitneycell.meshing.mesher import mesh_cell
-from whitneycell.settings import Progress, Settings
 from whitneycell.solving.attempt import Attempt
-from whitneycell.solving.presets import choose_sizing
 
 # Of the disagreement, held by the elements that one round refines; less where the limit is near.
 _REFINED_SHARES = (0.5, 0.3, 0.15)
@@ -21,27 +16,30 @@ _SHAPE_SHARE = 0.4  # of the tolerance, left to the curved surfaces
 
 
 def solve(
-    cell: Cell, filling: Filling, settings: Settings, progress: Progress, keep_fields: bool = False
+    mesh: CellMesh,
+    remesh: Callable[[float], CellMesh],
+    attempt_on: Callable[[CellMesh], Attempt],
+    tolerance: float | None,
 ) -> Attempt:
-    """Mesh and solve; then, if there is a tolerance, refine for as long as the limits allow."""
-    sizing = choose_sizing(cell, filling, settings)
-    progress("Meshing", 0)
-    attempt = Attempt(mesh_cell(cell, sizing), filling, settings, progress, keep_fields)
+    """Solve on `mesh`; then, if there is a tolerance, refine for as long as the limits allow.
+
+    `remesh` gives a new mesh with so many times the elements round each curve.
+    """
+    attempt, roundness = attempt_on(mesh), 1.0
     for _ in range(MAX_REFINEMENTS):
-        if settings.tolerance is None or not attempt.error.max() > settings.tolerance:
+        if tolerance is None or not attempt.error.max() > tolerance:
             break
-        progress("Refining", 0)
         try:
-            excess = attempt.shape_error.max() / (_SHAPE_SHARE * settings.tolerance)
+            excess = attempt.shape_error.max() / (_SHAPE_SHARE * tolerance)
             if excess > 1:
                 # Halving edges keeps the meshed surface as it is. A new one's error falls as size⁴.
-                sizing = replace(sizing, per_circle=sizing.per_circle * min(1.2 * excess**0.25, 2))
-                mesh = mesh_cell(cell, sizing)
+                roundness *= min(1.2 * excess**0.25, 2)
+                mesh = remesh(roundness)
             else:
                 mesh = _finer(attempt)
             if not _fits(mesh, attempt):
                 break
-            attempt = Attempt(mesh, filling, settings, progress, keep_fields)
+            attempt = attempt_on(mesh)
         except InputError:
             break  # too large for this machine: keep the last result, which then warns of its error
     return attempt

@@ -49,7 +49,8 @@ class Attempt:
 
         progress("Solving", 0)
         if keep_fields:
-            self.modes, self.solutions = self._family.fields(0, self.order)
+            self.modes, solutions = self._family.fields(0, self.order)
+            self.fields = Microscopic(solutions, 0)
         else:
             self.modes = self._family.modes(self.order, partial(progress, "Solving"))
         self.eta = self._eta(self.modes)

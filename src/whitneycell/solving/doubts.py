@@ -44,6 +44,11 @@ def about_materials(cell: Cell, filling: Filling) -> Iterator[str]:
                 )
 
 
+def about_volumes(mesh: CellMesh) -> Iterator[str]:
+    for name in mesh.absent:
+        yield f"{name} fills no part of the cell: its shape is empty, or later inclusions cover it."
+
+
 def about_size(mesh: CellMesh, filling: Filling) -> Iterator[str]:
     """Is the cell large against the wave in it? The geometric mean of the index stands in for the cell's."""
     corners = mesh.points[mesh.tetrahedra[:, :4]]

@@ -111,7 +111,11 @@ def fullwave_slab(
     matrix = jones(order, "Solving")
     error = share * largest(matrix - jones(other_order, "Estimating the error"))
     doubts.warn(
-        [*doubts.about_materials(cell, filling), *doubts.about_error(filling.wavelengths, error, settings)]
+        [
+            *doubts.about_materials(cell, filling),
+            *doubts.about_volumes(mesh),
+            *doubts.about_error(filling.wavelengths, error, settings),
+        ]
     )
     chosen = slice(None) if wavelengths.ndim else 0
     r, t_back, t, r_back = (matrix[chosen, i : i + 2, j : j + 2] for i in (0, 2) for j in (0, 2))

@@ -1,6 +1,10 @@
 """From a cell to its effective parameters, and to its fields."""
 
-from typing import Any
+import threading
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -8,16 +12,19 @@ from whitneycell import __version__
 from whitneycell.arrays import Array
 from whitneycell.errors import InputError
 from whitneycell.geometry.cell import Cell
+from whitneycell.geometry.mesh import CellMesh
 from whitneycell.materials.filling import Filling
-from whitneycell.modes.microscopic import Microscopic
+from whitneycell.meshing.mesher import mesh_cell
 from whitneycell.results.diagnostics import MeshReport
 from whitneycell.results.fields import CellFields
 from whitneycell.results.result import Result
 from whitneycell.settings import Progress, Settings, silent
 from whitneycell.solving import doubts
-from whitneycell.solving.adaptive import solve
-from whitneycell.solving.attempt import Attempt
+from whitneycell.solving.presets import choose_sizing
 from whitneycell.solving.request import checked_request
+
+if TYPE_CHECKING:
+    from whitneycell.solving.attempt import Attempt
 
 
 def homogenize(
@@ -57,7 +64,9 @@ def homogenize(
     options = {"modes": modes, "accuracy": accuracy, "order": order, "mesh_size": mesh_size}
     options |= {"tolerance": tolerance, "sweep": sweep, "solver": solver}
     wavelengths, filling, settings = checked_request(cell, wavelength, frequency, options)
-    result = _result(cell, wavelengths, filling, settings, solve(cell, filling, settings, progress or silent))
+    result = _result(
+        cell, wavelengths, filling, settings, _solve(cell, filling, settings, progress or silent)
+    )
     doubts.warn(result.warnings)
     return result
 
@@ -74,16 +83,44 @@ def cell_fields(
     wavelengths, filling, settings = checked_request(cell, wavelength, frequency, options)
     if wavelengths.size > 1:
         raise InputError(f"cell_fields takes one wavelength or frequency; got {wavelengths.size}")
-    attempt = solve(cell, filling, settings, progress or silent, keep_fields=True)
+    attempt = _solve(cell, filling, settings, progress or silent, keep_fields=True)
     result = _result(cell, wavelengths.reshape(()), filling, settings, attempt)
     doubts.warn(result.warnings)
-    return CellFields(result, Microscopic(attempt.solutions, 0))
+    return CellFields(result, attempt.fields)
 
 
-def _result(cell: Cell, wavelengths: Array, filling: Filling, settings: Settings, attempt: Attempt) -> Result:
+def _solve(
+    cell: Cell, filling: Filling, settings: Settings, progress: Progress, keep_fields: bool = False
+) -> "Attempt":
+    sizing = choose_sizing(cell, filling, settings)
+
+    def remesh(roundness: float) -> CellMesh:
+        progress("Meshing", 0)
+        return mesh_cell(cell, replace(sizing, per_circle=roundness * sizing.per_circle))
+
+    # SciPy and scikit-fem take as long to load as Gmsh's process takes to mesh, so do both at once.
+    loading = threading.Thread(target=import_module, args=["whitneycell.solving.adaptive"])
+    loading.start()
+    try:
+        mesh = remesh(1)
+    finally:
+        loading.join()
+    from whitneycell.solving.adaptive import solve
+    from whitneycell.solving.attempt import Attempt
+
+    attempt_on = partial(
+        Attempt, filling=filling, settings=settings, progress=progress, keep_fields=keep_fields
+    )
+    return solve(mesh, remesh, attempt_on, settings.tolerance)
+
+
+def _result(
+    cell: Cell, wavelengths: Array, filling: Filling, settings: Settings, attempt: "Attempt"
+) -> Result:
     mesh, modes = attempt.mesh, attempt.modes
     warnings = (
         *doubts.about_materials(cell, filling),
+        *doubts.about_volumes(mesh),
         *doubts.about_size(mesh, filling),
         *(doubts.about_cuts(cell, mesh, filling) if settings.modes != "bloch" else ()),
         *doubts.about_modes(filling.wavelengths, modes.doubts),
