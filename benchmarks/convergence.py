@@ -13,7 +13,7 @@ from whitneycell.verification.cases import CASES
 from whitneycell.verification.estimates import true_and_estimated_errors
 
 LEVELS = {"order 1": {"order": 1}, "draft": {"accuracy": "draft"}, "normal": {}, "fine": {"accuracy": "fine"}}
-TOO_LARGE_FOR_FINE = {"fullwave"}
+TOO_LARGE_FOR_FINE = {"fullwave", "rytov-layers", "sphere-slabs"}
 
 
 def errors_table(names):

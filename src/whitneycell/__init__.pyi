@@ -1,12 +1,6 @@
+from .cellfile.reading import read_cell_file as read_cell_file
 from .errors import AccuracyWarning as AccuracyWarning
 from .errors import InputError as InputError
-from .materials.medium import PEC as PEC
-from .materials.medium import Material as Material
-from .materials.models import Conductor as Conductor
-from .materials.models import Drude as Drude
-from .materials.models import Lorentz as Lorentz
-from .materials.reading import read_material as read_material
-from .cellfile.reading import read_cell_file as read_cell_file
 from .geometry.cell import Cell as Cell
 from .geometry.cell import Inclusion as Inclusion
 from .geometry.primitives import Box as Box
@@ -20,6 +14,12 @@ from .geometry.primitives import Sphere as Sphere
 from .geometry.primitives import SplitRing as SplitRing
 from .geometry.primitives import Torus as Torus
 from .geometry.shape import Shape as Shape
+from .materials.medium import PEC as PEC
+from .materials.medium import Material as Material
+from .materials.models import Conductor as Conductor
+from .materials.models import Drude as Drude
+from .materials.models import Lorentz as Lorentz
+from .materials.reading import read_material as read_material
 from .meshing.mesh_files import read_mesh as read_mesh
 from .meshing.shape_files import read_shape as read_shape
 

@@ -20,7 +20,7 @@ _MARKS = (
 
 def read_text(path: str | os.PathLike[str]) -> str:
     """The text of a file, with no byte-order mark and with line feeds as line ends."""
-    content = _read_bytes(path)
+    content = read_bytes(path, MAX_TEXT_FILE_BYTES)
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _wide(content)
     try:
         text = content.decode(encoding or "utf-8")
@@ -37,15 +37,15 @@ def read_text(path: str | os.PathLike[str]) -> str:
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _read_bytes(path: str | os.PathLike[str]) -> bytes:
+def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
+    """All of an ordinary file of at most `limit` bytes."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be the name of a file; got {path!r}")
     try:
         file = Path(path).expanduser()
-        mode = file.stat().st_mode
-        if stat.S_ISREG(mode):  # reading a pipe or a device may never end
-            with file.open("rb") as stream:
-                content = stream.read(MAX_TEXT_FILE_BYTES + 1)
+        mode, size = file.stat().st_mode, file.stat().st_size
+        if stat.S_ISREG(mode) and size <= limit:  # reading a pipe or a device may never end
+            return file.read_bytes()
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except (OSError, ValueError, RuntimeError) as error:
@@ -54,11 +54,7 @@ def _read_bytes(path: str | os.PathLike[str]) -> bytes:
         raise InputError(
             f"{path} is {'a directory' if stat.S_ISDIR(mode) else 'a device or pipe'}, not a file"
         )
-    if len(content) > MAX_TEXT_FILE_BYTES:
-        raise InputError(
-            f"{path} is larger than {MAX_TEXT_FILE_BYTES // 2**20} MB, the limit for a text file"
-        )
-    return content
+    raise InputError(f"{path} is larger than {limit // 2**20} MB, the limit for this kind of file")
 
 
 def _wide(content: bytes) -> str | None:

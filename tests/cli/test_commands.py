@@ -26,7 +26,7 @@ def test_run_prints_and_saves_with_the_flags_applied(command):
     assert all(str(table) in ran.out for table in tables(result))
     assert "[bold]plate[/x] \\x1b[2J" in ran.out
     assert result.warnings
-    assert ran.err.splitlines() == [f"Warning: {text}" for text in result.warnings]
+    assert ran.err.splitlines() == [f"Warning: {text}".replace("\x1b", r"\x1b") for text in result.warnings]
 
 
 @pytest.mark.parametrize(

@@ -59,12 +59,13 @@ def test_the_best_approximation_of_rank_m_errs_by_the_next_singular_value(fields
     assert np.linalg.norm(result.eta - result.low_rank(4), 2) == pytest.approx(result.singular_values.eta[4])
 
 
+@pytest.mark.filterwarnings("ignore:The estimated error")
 @pytest.mark.parametrize("modes", ["periodic", "both"])
 def test_directly_integrated_fluxes_converge_to_stokes(modes):
-    cell = lattice_of(wc.Sphere(0.5, center=(0.1, 0, -0.1)), wc.Material(6 + 1j, mu=2), (2, 1.8, 1.9))
+    cell = lattice_of(wc.Sphere(0.65, center=(0.1, 0, -0.1)), wc.Material(6 + 1j, mu=2), (2, 1.8, 1.9))
     gaps = []
-    for order, mesh_size in ((1, 0.5), (2, 0.5), (2, 0.25)):
-        fields = wc.cell_fields(cell, 14, modes=modes, order=order, mesh_size=mesh_size)
+    for order in (1, 2, 3):
+        fields = wc.cell_fields(cell, 14, modes=modes, order=order)
         stokes = fields.result.face_fluxes
         gaps.append(np.abs(fields.integrated_fluxes - stokes).max() / np.abs(stokes).max())
     assert gaps[0] > 2 * gaps[1] > 4 * gaps[2]

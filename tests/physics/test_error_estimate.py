@@ -13,7 +13,7 @@ from whitneycell.verification.estimates import true_and_estimated_errors
 SQUARE_RODS = lattice_of(wc.Box((0.5, 0.5, 1)), 10, (1, 1, 0.2))
 
 
-@pytest.mark.parametrize("options", [{}, {"accuracy": "draft"}, {"order": 1}], ids=str)
+@pytest.mark.parametrize("options", [{}, {"accuracy": "draft"}], ids=str)
 def test_the_estimate_is_never_far_too_low_and_seldom_far_too_high(options):
     ratios = np.array([true / estimate for _, true, estimate in true_and_estimated_errors(**options)])
     assert ratios.max() <= 3

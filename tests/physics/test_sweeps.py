@@ -91,3 +91,10 @@ def test_results_come_in_the_order_asked_with_repeats():
     direct = wc.homogenize(cell, wavelengths, accuracy="draft", sweep="direct")
     np.testing.assert_allclose(result.eta, direct.eta, atol=1e-8)
     np.testing.assert_array_equal(np.argsort(-result.mu[:3, 0, 0].real), [2, 0, 1])
+
+
+def test_a_material_that_turns_from_metal_to_dielectric_is_meshed_all_through():
+    cell = lattice_of(wc.Sphere(0.3), lambda wavelength: 300 if wavelength > 8.5 else -900)
+    for wavelengths, is_deep in (([8.0], False), ([8.0, 9.0], True)):
+        filling = Filling.of(cell.materials, np.array(wavelengths), None)
+        assert (choose_sizing(cell, filling, Settings()).wavenumbers[1].imag == 0) == is_deep

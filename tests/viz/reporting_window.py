@@ -41,4 +41,4 @@ class ReportingControls(viewer.Controls):
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
 viewer.Controls = ReportingControls
 cell = wc.Cell(1, inclusions=[wc.Inclusion(wc.Sphere(0.3), 4)])
-wc.cell_fields(cell, 1000, accuracy="draft").plot("mean E along x", "ex", normal="z", phase=0)
+wc.cell_fields(cell, 1000, accuracy="draft", order=3).plot("mean E along x", "ex", normal="z", phase=0)

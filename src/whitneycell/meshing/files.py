@@ -7,29 +7,15 @@ from pathlib import Path
 
 from whitneycell.errors import InputError
 from whitneycell.limits import MAX_GEOMETRY_FILE_BYTES
-from whitneycell.textfiles import read_text
+from whitneycell.textfiles import read_bytes, read_text
 
 
-def checked_path(path: str | os.PathLike[str], suffixes: Collection[str]) -> Path:
-    """The path of an ordinary file that has one of the suffixes and is not too large."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must be the name of a file; got {path!r}")
-    file = Path(os.path.expanduser(path))  # noqa: PTH111, since Path's own raises for an unknown user
-    if file.suffix.lower() not in suffixes:
+def read_file(path: str | os.PathLike[str], suffixes: Collection[str]) -> tuple[Path, bytes]:
+    """The path and the bytes of a file that has one of the suffixes."""
+    if isinstance(path, str | os.PathLike) and Path(path).suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}")
-    if not os.path.isfile(file):  # noqa: PTH113, since Path's own raises for some names
-        raise InputError(f"{path}: no such file")
-    if file.stat().st_size > MAX_GEOMETRY_FILE_BYTES:
-        raise InputError(f"{path} is larger than {MAX_GEOMETRY_FILE_BYTES // 2**20} MB, the limit")
-    return file
-
-
-def read_content(file: Path) -> bytes:
-    """All of a file's bytes."""
-    try:
-        return file.read_bytes()
-    except OSError as error:
-        raise InputError(f"{file} cannot be read: {error.strerror}") from None
+    content = read_bytes(path, MAX_GEOMETRY_FILE_BYTES)
+    return Path(path).expanduser(), content
 
 
 def plain_text(file: Path, content: bytes) -> bytes:

@@ -10,7 +10,7 @@ from whitneycell.errors import InputError
 from whitneycell.geometry import checks
 from whitneycell.geometry.cell import Cell
 from whitneycell.geometry.imported import checked_unit
-from whitneycell.meshing.files import checked_path, plain_text, read_content
+from whitneycell.meshing.files import plain_text, read_file
 from whitneycell.meshing.groups import assign, gather
 from whitneycell.meshing.process import run_kernel
 from whitneycell.meshing.user_mesh import meshed_cell
@@ -32,12 +32,12 @@ def read_mesh(
     or the tag of each group of volumes to its material, and of a group of surfaces to PEC, which makes it
     a sheet. ``tags`` names the cell array that holds the tags, if the file has several that could.
     """
-    file, unit = checked_path(path, _FORMATS), checked_unit(unit)
+    (file, content), unit = read_file(path, _FORMATS), checked_unit(unit)
     if not isinstance(materials, Mapping):
         raise checks.refusal("materials", "a dict from the names or tags of groups to materials", materials)
     if tags is not None and not isinstance(tags, str):
         raise checks.refusal("tags", "the name of a cell array", tags)
-    task, arguments = _request(file, tags)
+    task, arguments = _request(file, content, tags)
     try:
         answer = run_kernel(task, arguments)
         if "failure" in answer:
@@ -50,7 +50,7 @@ def read_mesh(
         raise InputError(f"{file}: {error}") from None
 
 
-def _request(file: Path, tags: str | None) -> tuple[str, dict[str, Any]]:
+def _request(file: Path, content: bytes, tags: str | None) -> tuple[str, dict[str, Any]]:
     """Which reader suits the file, and what it needs."""
     kind = _FORMATS[file.suffix.lower()]
     if kind != "gmsh":
@@ -60,7 +60,6 @@ def _request(file: Path, tags: str | None) -> tuple[str, dict[str, Any]]:
             "content": None,
             "tags": tags,
         }
-    content = read_content(file)
     header = _MSH_HEADER.search(content[:4096])
     if header is None or header[2] == b"0":
         content = plain_text(file, content).decode(errors="replace").encode()

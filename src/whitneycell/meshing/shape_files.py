@@ -8,7 +8,7 @@ from whitneycell.geometry import checks
 from whitneycell.geometry.imported import CadShape, Polyhedron, checked_unit
 from whitneycell.geometry.shape import Shape
 from whitneycell.geometry.shape_data import shape_to_data
-from whitneycell.meshing.files import checked_path, plain_text, read_content
+from whitneycell.meshing.files import plain_text, read_file
 from whitneycell.meshing.process import run_kernel
 from whitneycell.meshing.stl import closed_surface, facet_corners
 
@@ -23,9 +23,9 @@ def read_shape(path: str | os.PathLike[str], unit: str | None = None, *, scale: 
     or the cell states none, and without it that one has the other's. ``scale`` enlarges the shape
     about its origin: 1e-6 turns a drawing in millimetres into a part in nanometres.
     """
-    file = checked_path(path, _FORMATS)
+    file, content = read_file(path, _FORMATS)
     unit, scale = checked_unit(unit), checks.length(scale, "scale")
-    kind, content = _FORMATS[file.suffix.lower()], read_content(file)
+    kind = _FORMATS[file.suffix.lower()]
     if kind == "stl":
         points, triangles = closed_surface(facet_corners(file, content), file)
         return Polyhedron(points * scale, triangles, unit)
@@ -44,9 +44,8 @@ def _cad_text(file: Path, kind: str, text: bytes) -> bytes:
     if kind == "step":
         starts, ends = b"ISO-10303-21;" in text[:4096], b"END-ISO-10303-21;" in text[-4096:]
     else:
-        text = b"".join(
-            line.rstrip() + b"\n" for line in text.splitlines()
-        )  # its headings must match exactly
+        # OpenCASCADE matches its headings exactly.
+        text = b"".join(line.rstrip() + b"\n" for line in text.splitlines())
         last = text.rstrip().rpartition(b"\n")[2]
         starts, ends = b"CASCADE Topology" in text[:200], b"\nTShapes" in text and len(last.split()) <= 2
     if not starts:

@@ -27,7 +27,12 @@ def choose_sizing(cell: Cell, filling: Filling, settings: Settings) -> Sizing:
 
 
 def _hardest(wavenumbers: Array) -> complex:
-    """The shortest wave and the fastest decay, rounded so that a change of unit leaves the mesh alone."""
+    """One k·n that asks for as fine a mesh as the whole sweep does."""
+    decays = wavenumbers.imag > wavenumbers.real / 2
     # What dies within a wavelength builds up no error of phase, and does with larger elements.
-    wavenumbers = wavenumbers * np.where(wavenumbers.imag > wavenumbers.real / 2, 0.7, 1)
-    return complex(float(f"{wavenumbers.real.max():.6g}"), float(f"{wavenumbers.imag.max():.6g}"))
+    wavenumbers = wavenumbers * np.where(decays, 0.7, 1)
+    hardest = wavenumbers[np.abs(wavenumbers).argmax()]
+    # A material that is opaque at one wavelength may carry short waves, all through it, at another.
+    if np.abs(wavenumbers[~decays]).max(initial=0) > abs(hardest) / 3:
+        hardest = complex(abs(hardest))
+    return complex(f"{hardest:.6g}")  # rounded, so that a change of unit leaves the mesh alone
