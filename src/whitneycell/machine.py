@@ -1,5 +1,7 @@
 """What the operating system tells of memory and processes. The only user of psutil."""
 
+import ctypes
+import os
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -27,11 +29,24 @@ def available_bytes() -> int:
     return int(max(min(limits), 0))
 
 
+def usable_cores() -> int:
+    """The cores that this process may run on, or fewer if OMP_NUM_THREADS says so."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, min(cores, int(limit))) if limit.isdecimal() else cores
+
+
 def wait_for_end(process_id: int) -> None:
     with suppress(psutil.Error):
         process = psutil.Process(process_id)
         while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
             time.sleep(0.5)
+
+
+def return_freed_memory() -> None:
+    """glibc would keep what assembly and ordering have freed, and the factor would come on top."""
+    with suppress(OSError, AttributeError, TypeError):  # any other C library
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def require_memory(needed: float, task: str) -> None:

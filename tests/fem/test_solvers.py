@@ -1,4 +1,5 @@
 import sys
+import weakref
 from importlib.util import find_spec
 
 import numpy as np
@@ -67,3 +68,10 @@ def test_work_that_memory_cannot_hold_is_refused_with_advice(monkeypatch):
         assert_solves(Solver("auto", symmetric=True), *indefinite())
     with pytest.raises(wc.InputError, match="draft"):
         wc.homogenize(lopsided(), 10)
+
+
+def test_a_factor_is_freed_as_soon_as_it_is_dropped():
+    solve = Solver("auto", symmetric=True).factorise(indefinite()[0])
+    reference = weakref.ref(solve)
+    del solve
+    assert reference() is None

@@ -1,6 +1,5 @@
 """Sparse direct solvers behind one small interface, with every solution's residual checked."""
 
-import os
 from collections.abc import Callable
 from importlib.util import find_spec
 from typing import Any
@@ -10,11 +9,12 @@ from scipy import sparse
 
 from whitneycell.arrays import Array, Sparse
 from whitneycell.errors import InputError
-from whitneycell.machine import require_memory
+from whitneycell.machine import require_memory, return_freed_memory, usable_cores
 
 _GOOD_RESIDUAL = 1e-13  # backward error, with a unit diagonal
 _WORST_RESIDUAL = 1e-9
 _REFINEMENTS = 3
+_MOST_THREADS = 4  # rslab gains little from more, and each needs memory
 
 Solve = Callable[[Array], Array]
 
@@ -37,16 +37,18 @@ class Solver:
 
         def solve(loads: Array) -> Array:
             nonlocal backend
-            if np.iscomplexobj(loads) and not np.iscomplexobj(matrix):
-                return solve(np.ascontiguousarray(loads).view(float)).view(complex)
+            # A real matrix takes complex loads as twice as many real ones.
+            loads = np.ascontiguousarray(loads, np.result_type(loads, matrix.dtype))
             while True:
                 try:
                     backend = backend or getattr(self, f"_{self.name}")(matrix)
-                    return _refined(matrix, backend, np.ascontiguousarray(loads, matrix.dtype))
+                    return _refined(matrix, backend, loads.view(matrix.dtype)).view(loads.dtype)
                 except (ImportError, RuntimeError) as failure:
                     backend = None
                     self._fall_back(failure)
 
+        solve(np.zeros((matrix.shape[0], 1)))  # now, before the caller adds to the memory in use
+        return_freed_memory()
         return solve
 
     def _fall_back(self, failure: Exception) -> None:
@@ -68,8 +70,7 @@ class Solver:
         columns = matrix.T if self.symmetric else matrix.tocsc()
         pattern = (matrix.indptr, matrix.indices)
         if self._pattern is None or not all(map(np.array_equal, pattern, self._pattern)):
-            limit = os.environ.get("OMP_NUM_THREADS", "")
-            threads = int(limit) if limit.isdigit() else None
+            threads = min(usable_cores(), _MOST_THREADS)
             self._analysis = rslab.analyze(
                 columns, path="ldlt" if self.symmetric else "lu", ordering="metis", threads=threads
             )
@@ -98,11 +99,12 @@ class Solver:
 
 
 def _typical_factor_bytes(matrix: Sparse) -> float:
-    """The size of L for a periodic cube under nested dissection: rslab's, with a margin of a half."""
-    return float(20 * matrix.shape[0] ** (4 / 3) * matrix.dtype.itemsize)
+    """The size of L for a periodic cube under nested dissection: rslab's, with a margin."""
+    return float(25 * matrix.shape[0] ** (4 / 3) * matrix.dtype.itemsize)
 
 
 def _require(needed: float, matrix: Sparse) -> None:
+    return_freed_memory()
     require_memory(needed, f"Factorising {matrix.shape[0]:,} unknowns")
 
 

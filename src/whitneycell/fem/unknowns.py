@@ -71,6 +71,8 @@ def find_unknowns(space: Space, periodic_axes: Sequence[int], grounded: bool) ->
     has_curl = ~space.per_dof(space.element.is_gradient)[representative[kept]]
 
     expand = sparse.hstack([selection(number, kept), selection(number, edges) @ curl_free], format="csr")
+    # Every matrix made from this one inherits its type of index.
+    expand.indices, expand.indptr = expand.indices.astype(np.int32), expand.indptr.astype(np.int32)
     extra = curl_free.shape[1]
     expand_curl = expand @ sparse.diags_array(np.pad(has_curl, (0, extra)).astype(float))
     return Unknowns(expand, expand_curl, np.pad(orders, (0, extra), constant_values=1), free[number])

@@ -15,6 +15,14 @@ from whitneycell.settings import Settings
 
 def build_family(mesh: CellMesh, filling: Filling, settings: Settings, order: int) -> Family:
     """Assemble the family that `settings` names, at element order `order`."""
+    family = _assembled(mesh, filling, settings, order)
+    if settings.modes != "bloch":  # its face operators are made later, for each order
+        for problem in family.problems:
+            problem.release()
+    return family
+
+
+def _assembled(mesh: CellMesh, filling: Filling, settings: Settings, order: int) -> Family:
     name, fast = settings.modes, settings.sweep == "auto"
     if name != "bloch":
         _refuse_conductors_on_faces(mesh, filling, name)

@@ -1,7 +1,7 @@
 """Maxwell's operator on a meshed cell, as fixed matrices with one scalar weight a wavelength."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -29,7 +29,7 @@ class Term:
     curl: bool
     tensors: Array  # (regions, 3, 3)
     weights: Array  # (wavelengths,)
-    matrix: Sparse  # (dofs, dofs)
+    matrix: Sparse  # (dofs, dofs), until it is released
 
 
 class Problem:
@@ -63,6 +63,11 @@ class Problem:
     def matrices(self) -> list[Sparse]:
         """Each term's matrix on the unknowns."""
         return [self.expansion(t).T.tocsr() @ (t.matrix @ self.expansion(t)) for t in self.terms]
+
+    def release(self) -> None:
+        """Free the terms' own matrices and the faces' samples, once a system has been built from them."""
+        self.terms = [replace(term, matrix=None) for term in self.terms]
+        vars(self).pop("faces", None)
 
     @cached_property
     def faces(self) -> dict[tuple[int, int], Samples]:

@@ -17,12 +17,11 @@ _BATCH_ENTRIES = 500_000
 class ReducedModel:
     """Works in unknowns scaled as at the wavelength `centre`, where lengths measure field energy."""
 
-    def __init__(self, system: System, centre: int) -> None:
+    def __init__(self, system: System, centre: int, largest: int) -> None:
         self._system = system
         self._scale = system.scale(centre)[:, None]
         self._matrix_weights, self._matrices = system.fixed("matrix")
-        self._output_weights, outputs = system.fixed("outputs")
-        self._outputs = [block * self._scale.T for block in outputs]
+        self._output_weights, self._outputs = system.fixed("outputs")
 
         shape = (len(self._scale), system.at("loads", centre).shape[1])
         rows = system.probes if system.symmetric else slice(0)  # else they would need adjoint solves
@@ -42,13 +41,18 @@ class ReducedModel:
             ]
         )
 
-        self.basis = np.zeros((shape[0], 0))
+        # Room for the whole basis, so that it grows without a copy. Untouched pages cost nothing.
+        kind = np.result_type(
+            self._sides, self._side_weights, self._matrix_weights, *(m.dtype for m in self._matrices)
+        )
+        self._room = np.empty((shape[0], largest + self._sides.shape[2]), kind, order="F")
+        self.basis = self._room[:, :0]
         self._sketch = np.random.default_rng(0).standard_normal((_SKETCH_ROWS, shape[0]))
         self._sketched_sides = self._sketch @ self._sides
         self._sketched = np.zeros((len(self._matrices), _SKETCH_ROWS, 0))
         self._small_matrices = np.zeros((len(self._matrices), 0, 0))
         self._small_sides = np.zeros((len(parts), 0, self._sides.shape[2]))
-        self._small_outputs = np.zeros((len(outputs), len(outputs[0]), 0))
+        self._small_outputs = np.zeros((len(self._outputs), len(self._outputs[0]), 0))
 
     def evaluate(self, indices: Array) -> tuple[Array, Array]:
         """At these wavelengths, the outputs without their direct term, and the largest relative residual."""
@@ -88,21 +92,25 @@ class ReducedModel:
             return np.asarray(np.linalg.pinv(matrices) @ sides)
 
     def _extend(self, new: Array) -> None:
-        old, self.basis = self.basis, np.hstack([self.basis, new])
+        old, self.basis = self.basis, self._room[:, : self.basis.shape[1] + new.shape[1]]
+        self.basis[:, old.shape[1] :] = new
+        fields = self._scale * new
         projected, sketched = [], []
         for matrix, small in zip(self._matrices, self._small_matrices, strict=True):
-            image = self._scale * (matrix @ (self._scale * new))
+            image = self._scale * _times(matrix, fields)
             columns = _times(self.basis.T, image)
             if self._system.symmetric:
                 rows = columns[: old.shape[1]].T
             else:
-                rows = _times(old.T, self._scale * (matrix.T @ (self._scale * new))).T
+                rows = _times(old.T, self._scale * _times(matrix.T, fields)).T
             projected.append(np.hstack([np.vstack([small, rows]), columns]))
             sketched.append(_times(self._sketch, image))
         self._small_matrices = np.array(projected)
         self._sketched = np.concatenate([self._sketched, sketched], axis=2)
         self._small_sides = np.concatenate([self._small_sides, new.T @ self._sides], axis=1)
-        self._small_outputs = np.concatenate([self._small_outputs, [c @ new for c in self._outputs]], axis=2)
+        self._small_outputs = np.concatenate(
+            [self._small_outputs, [c @ fields for c in self._outputs]], axis=2
+        )
 
 
 def _times(matrix: Array, block: Array) -> Array:

@@ -58,7 +58,8 @@ def sweep(
 
 def _reduced_sweep(system: System, band: Array, centre: int, tolerance: float) -> dict[int, Array]:
     """Grow a basis outwards from `band[centre]`. Returns the outputs, by index, wherever they converged."""
-    model, solve = ReducedModel(system, band[centre]), system.factorise(band[centre])
+    solve = system.factorise(band[centre])
+    model = ReducedModel(system, band[centre], _LARGEST_BASIS)
     sides = [
         np.geomspace(1, 1 + n, _SAMPLES_EACH_SIDE).round().astype(int) - 1
         for n in (centre, len(band) - 1 - centre)

@@ -96,6 +96,7 @@ def fullwave_slab(
     padded = Filling.of([*cell.materials, Material(1)], filling.wavelengths, cell.unit)
     problem = Problem(stack, padded, max(order, other_order), across)
     system = scattering_system(problem, number, settings.solver)
+    problem.release()
 
     def jones(order: int, stage: str) -> Array:
         outputs = sweep_outputs(system.up_to(order), settings.sweep == "auto", partial(progress, stage))

@@ -16,7 +16,7 @@ from typing import Any
 import loky
 
 from whitneycell.errors import AccuracyWarning
-from whitneycell.machine import available_bytes, wait_for_end
+from whitneycell.machine import available_bytes, usable_cores, wait_for_end
 
 _THREAD_LIMITS = (
     "OMP_NUM_THREADS",
@@ -40,9 +40,7 @@ class LocalProcesses(Executor):
     """
 
     def __init__(self, workers: int) -> None:
-        threads = max(1, loky.cpu_count() // workers)
-        if (limit := os.environ.get("OMP_NUM_THREADS", "")).isdecimal():
-            threads = max(1, min(threads, int(limit)))
+        threads = max(1, min(loky.cpu_count() // workers, usable_cores()))
         self._environment = dict.fromkeys(_THREAD_LIMITS, str(threads))
         self._last_calls: dict[Any, Future[Any] | None] = {}
 
