@@ -19,7 +19,7 @@ MKL = pytest.param(
 
 def indefinite(symmetric=True, loss=0.1j):
     random = np.random.default_rng(0)
-    matrix = sparse.random_array((60, 60), density=0.1, rng=random) * (1 + loss)
+    matrix = sparse.csr_array(random.random((60, 60)) * (random.random((60, 60)) < 0.1)) * (1 + loss)
     matrix = matrix + (1 if symmetric else -0.5) * matrix.T + sparse.diags_array(np.tile([1.0, -1.0], 30))
     return matrix, random.standard_normal((60, 4)) + 1j * random.standard_normal((60, 4))
 

@@ -112,7 +112,9 @@ def _refined(matrix: Sparse, solve: Solve, loads: Array) -> Array:
     solution = solve(loads)
     for step in range(_REFINEMENTS + 1):
         residual = loads - matrix @ solution
-        size = np.linalg.norm(solution, axis=0) + np.linalg.norm(loads, axis=0)
+        # Capped, or the vast solution of a singular matrix would excuse any residual.
+        load = np.linalg.norm(loads, axis=0)
+        size = load + np.minimum(np.linalg.norm(solution, axis=0), 1e4 * load)
         error = np.max(np.linalg.norm(residual, axis=0) / np.maximum(size, np.finfo(float).tiny))
         if error <= (_GOOD_RESIDUAL if step < _REFINEMENTS else _WORST_RESIDUAL):
             return solution

@@ -4,7 +4,7 @@ Text has a fixed length and datasets are contiguous. That keeps everything out o
 trees, which have no checksums, and in which one damaged byte can hang the library.
 """
 
-import secrets
+import io
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -23,14 +23,13 @@ def file_image(attributes: Mapping[str, str | int], datasets: Mapping[str, str |
     """The bytes of a file. It is built in memory, since HDF5 does not recover from a failed write."""
     arrays = {name: _stored(value) for name, value in datasets.items()}
     _check_size(sum(array.nbytes for array in arrays.values()))
-    name = secrets.token_hex(16)  # HDF5 tells its open files apart by name, even in memory
-    with h5py.File(name, "w", driver="core", backing_store=False, libver=("v108", "v108")) as file:
+    image = io.BytesIO()  # not HDF5's own file image, which some of its versions give a wrong checksum
+    with h5py.File(image, "w", libver=("v108", "v108")) as file:
         for name, value in attributes.items():
             file.attrs[name] = _stored(value)
         for name, array in arrays.items():
             file.create_dataset(name, data=array, track_times=False).attrs["crc32"] = _checksum(array)
-        file.flush()
-        return bytes(file.id.get_file_image())
+    return image.getvalue()
 
 
 class Reader:
