@@ -16,4 +16,8 @@ def measure(*arguments):
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"{arguments} failed")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024), output
+    return (
+        time.perf_counter() - start,
+        usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024),
+        output,
+    )

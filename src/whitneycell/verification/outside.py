@@ -102,7 +102,9 @@ def rods(**options: Any) -> Iterator[Check]:
     yield compare("centred, dispersion", 0, results["magnetic"].eta[:, [0, 1, 5], 17], 1e-3, relative=False)
     shifted = homogenize(paper_rods((0.1, 0.1, 0)), wavelengths, **with_modes(options, "magnetic"))
     for name, values in zip(("eta14", "eta34"), references.plane_dispersion(shifted.eta), strict=True):
-        yield compare(f"shifted, modulus of {name}", rows[f"shifted_abs_{name}"], np.abs(values), 2e-3, relative=False)
+        yield compare(
+            f"shifted, modulus of {name}", rows[f"shifted_abs_{name}"], np.abs(values), 2e-3, relative=False
+        )
 
 
 def fullwave(**options: Any) -> Iterator[Check]:
