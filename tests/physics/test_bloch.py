@@ -21,10 +21,10 @@ def test_waves_keep_their_identity_through_the_plasma_frequency():
 
 
 def test_wires_keep_their_plasma_wavenumber_at_long_wavelengths():
-    result = wc.homogenize(WIRES, [100, STATIC, 10 * STATIC], **DRAFT)
+    result = wc.homogenize(WIRES, [100, STATIC, 10 * STATIC], order=3, **DRAFT)
     assert result.warnings == ()
     np.testing.assert_allclose(result.wavenumbers("x")[:, 1], result.wavenumbers("x")[0, 1], rtol=2e-3)
-    np.testing.assert_allclose(result.wavenumbers("z") * result.wavelength[:, None], 2 * np.pi, rtol=1e-3)
+    np.testing.assert_allclose(result.wavenumbers("z") * result.wavelength[:, None], 2 * np.pi, rtol=1e-5)
     with pytest.warns(wc.AccuracyWarning, match="did not converge"):
         wc.homogenize(WIRES, 1e3 * STATIC, **DRAFT)
 

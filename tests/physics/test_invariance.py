@@ -33,15 +33,16 @@ def test_swapping_epsilon_and_mu_swaps_them_in_the_result(modes, dual_modes):
     def solve(epsilon, mu, modes):
         inclusion = wc.Inclusion(wc.Sphere(0.3, center=(0.08, 0, 0.05)), wc.Material(epsilon[0], mu[0]))
         return wc.homogenize(
-            wc.Cell(1, host=wc.Material(epsilon[1], mu[1]), inclusions=[inclusion]), 9, modes=modes
+            wc.Cell(1, host=wc.Material(epsilon[1], mu[1]), inclusions=[inclusion]),
+            9,
+            modes=modes,
+            mesh_size=0.18 if modes == "bloch" else None,
         )
 
     first, second = (GYROTROPIC + 0.3j * np.eye(3), 1.5), (2.5 + 0.1j, 1)
     one, dual = solve(first, second, modes), solve(second, first, dual_modes)
     for ours, theirs in ((one.epsilon, dual.mu), (one.mu, dual.epsilon), (one.xi, -dual.zeta)):
-        np.testing.assert_allclose(
-            ours, theirs, atol=(one.error_estimate + dual.error_estimate) * np.abs(one.epsilon).max()
-        )
+        np.testing.assert_allclose(ours, theirs, atol=3e-3)
 
 
 @pytest.mark.parametrize("modes", ["periodic", "electric", "magnetic", "both", "bloch"])
