@@ -128,9 +128,19 @@ def test_a_sphere_of_100_000_facets_is_meshed_anew(tmp_path):
     assert result.mesh.tetrahedra < 1500
 
 
-def test_a_cad_solid_goes_with_a_function():
+@pytest.fixture(scope="module")
+def with_puck():
     puck = wc.read_shape(Path(__file__).parents[2] / "meshes/puck.step")
-    mesh = mesh_cell(cell_of(wc.Implicit(lambda x, y, z: 4.5 - abs(z)), puck, size=10), Sizing())
+    return mesh_cell(cell_of(wc.Implicit(lambda x, y, z: 4.5 - abs(z)), puck, size=10), Sizing())
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="its rounded edges lose 0.7 %")
+def test_a_cad_solid_keeps_its_volume(with_puck):
+    assert [volume.meshed for volume in with_puck.volumes] == pytest.approx([100, 24 * pi], rel=5e-3)
+
+
+def test_a_cad_solid_goes_with_a_function(with_puck):
+    mesh = with_puck
     slab, smoothed = mesh.volumes
     assert [slab.meshed, smoothed.exact] == pytest.approx([100, 24 * pi], rel=5e-3)
     assert (

@@ -1,5 +1,6 @@
 """The surfaces that `Cell.plot` draws."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -28,6 +29,13 @@ def test_solids_and_sheets_have_their_areas(metal_fields):
     assert 0.95 < area / (0.5 * 0.4) <= 1
     edges = surfaces.edges(surfaces.around(surfaces.space.regions == 1))
     np.testing.assert_allclose(np.linalg.norm(edges.points - [0, 0, 0.15], axis=1), 0.2, rtol=0.01)
+
+
+def test_a_sheet_whose_rim_is_not_set_back_has_its_exact_area(metal_fields):
+    with warnings.catch_warnings(action="ignore", category=wc.AccuracyWarning):
+        fields = wc.cell_fields(metal_fields.cell, 20, accuracy="draft", order=1)
+    surfaces = Surfaces(fields.cell, fields._microscopic.space)
+    assert surfaces.skin(surfaces.sheets()).area == pytest.approx(0.5 * 0.4)
 
 
 def test_with_a_wavelength_the_mesh_is_the_solvers(resonant_fields):

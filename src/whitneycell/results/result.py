@@ -13,8 +13,6 @@ from whitneycell.base.checks import check_choice, check_index, check_whole
 from whitneycell.base.errors import AccuracyWarning, InputError
 from whitneycell.base.limits import MAX_SLAB_LAYERS
 from whitneycell.base.settings import Settings
-from whitneycell.base.swept import SweptQuantity
-from whitneycell.base.units import SPEED_OF_LIGHT, metres
 from whitneycell.coarse import canonical
 from whitneycell.coarse.excitation import Mode, mode_weights
 from whitneycell.coarse.fit import unit_combinations
@@ -24,6 +22,7 @@ from whitneycell.geometry.lattice import planes_across
 from whitneycell.geometry.serial import cell_to_data
 from whitneycell.results.diagnostics import Diagnostics, MeshReport, SingularValues, diagnose, singular_values
 from whitneycell.results.homogeneous_slab import HomogeneousSlab, slab_doubts
+from whitneycell.results.solved import AlongSweep
 from whitneycell.waves.bands import bloch_waves
 from whitneycell.waves.continuum import Continuum, medium_of, response_of, waves_of
 from whitneycell.waves.impedance import impedances, unmixed
@@ -32,7 +31,7 @@ from whitneycell.waves.slab_error import Comparisons, difference, slab_errors
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(AlongSweep):
     """The data of `wc.Result`. Shapes are given for one wavelength; a sweep adds a leading axis."""
 
     cell: Cell
@@ -81,18 +80,6 @@ class Result:
     def dispersion(self) -> Array:
         """(6, 12): the response of D and B to the shear and the twist of E and H."""
         return self.eta[..., 0:6, 6:18]
-
-    @property
-    def frequency(self) -> Array | None:
-        """In Hz; None for a cell without a unit."""
-        if self.cell.unit is None:
-            return None
-        return np.divide(SPEED_OF_LIGHT / metres(self.cell.unit), self.wavelength)
-
-    @cached_property
-    def swept(self) -> SweptQuantity:
-        """The sweep as it was asked for: its `values`, `unit` and `label`."""
-        return SweptQuantity(np.atleast_1d(self.wavelength), self.cell.unit, self.swept_unit)
 
     def slab(self, layers: int, axis: str = "z", *, model: str = "lattice") -> HomogeneousSlab:
         """Transmission and reflection of `layers` cells stacked along `axis`, in vacuum.

@@ -1,4 +1,4 @@
-"""What the results of slabs, bands and fitted media have in common."""
+"""What results have in common: all their sweep, and those of slabs, bands and fitted media more."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,19 +14,12 @@ from whitneycell.geometry.cell import Cell
 from whitneycell.results.diagnostics import MeshReport
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Solved:
+class AlongSweep:
+    """What any result derives from its wavelengths."""
+
     cell: Cell
-    wavelength: Array  # in vacuum, in the cell's unit; no axis for a single number
-    axis: str
-    settings: Settings
-    error_estimate: Array
-    mesh: MeshReport
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
-    version: str
+    wavelength: Array
     swept_unit: str | None
-    _cell_data: Any = field(repr=False)  # as it is saved, with its functions as they were at the solve
 
     @property
     def frequency(self) -> Array | None:
@@ -39,6 +32,21 @@ class Solved:
     def swept(self) -> SweptQuantity:
         """The sweep as it was asked for: its `values`, `unit` and `label`."""
         return SweptQuantity(np.atleast_1d(self.wavelength), self.cell.unit, self.swept_unit)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Solved(AlongSweep):
+    cell: Cell
+    wavelength: Array  # in vacuum, in the cell's unit; no axis for a single number
+    axis: str
+    settings: Settings
+    error_estimate: Array
+    mesh: MeshReport
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    version: str
+    swept_unit: str | None
+    _cell_data: Any = field(repr=False)  # as it is saved, with its functions as they were at the solve
 
     def _points(self) -> str:
         count = len(self.swept.values)

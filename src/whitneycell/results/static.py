@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from whitneycell.base.arrays import Array
-from whitneycell.base.axes import LAST, NEXT, axis_number
+from whitneycell.base.axes import across, axis_number
 from whitneycell.base.settings import Settings
 from whitneycell.geometry.cell import Cell
 from whitneycell.results.diagnostics import MeshReport
@@ -44,11 +44,11 @@ class StaticResult:
 
 def _across(tensor: Array, axis: int) -> Array:
     """The 2 × 2 tensor that acts on the field across an axis, when no flux runs along it."""
-    across = [NEXT[axis], LAST[axis]]
+    sides = across(axis)
     along = tensor[..., axis, axis, None, None]
     with np.errstate(invalid="ignore", divide="ignore"):
-        coupling = tensor[..., across, axis, None] * tensor[..., None, axis, across] / along
-    return np.asarray(tensor[..., across, :][..., across] - np.where(np.isfinite(coupling), coupling, 0))
+        coupling = tensor[..., sides, axis, None] * tensor[..., None, axis, sides] / along
+    return np.asarray(tensor[..., sides, :][..., sides] - np.where(np.isfinite(coupling), coupling, 0))
 
 
 def heading(result: StaticResult) -> list[str]:

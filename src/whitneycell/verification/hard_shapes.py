@@ -17,14 +17,12 @@ from whitneycell.geometry.shapes.minimal import Gyroid
 from whitneycell.geometry.shapes.primitives import Cylinder, Sphere, Strut
 from whitneycell.geometry.shapes.shape import Shape
 from whitneycell.verification.check import Check, compare
+from whitneycell.verification.references import lattice_of, table
 
 # Level, ε, the effective ε and the limit. From finite volumes to 128³, extrapolated: good to 5e-4, and to
 # 2e-3 for ε = 10.
 _GYROIDS = ((0, 2.7, 1.7197, 3e-3), (0.6, 2.7, 1.4108, 3e-3), (0.6, 10, 2.7441, 5e-3))
 _OCTET = 1.201  # ± 0.003 by finite volumes, for a radius of 0.06 and ε = 2.7
-# Radius, ε and the effective ε, as in data/static_spheres.csv.
-SPHERES = ((0.15, 10, 1.03215), (0.3, 10, 1.278221), (0.4, 10, 1.764518), (0.45, 10, 2.263618))
-_HARSH_SPHERES = ((0.3, 200 + 5j, 1.376547 + 0.000158j), (0.3, -10 + 1j, 1.55059 + 0.022031j))
 
 
 def gyroids(**options: Any) -> Iterator[Check]:
@@ -49,13 +47,16 @@ def octet_truss(**options: Any) -> Iterator[Check]:
 
 def sampled_spheres(**options: Any) -> Iterator[Check]:
     """Static ε of spheres that are given as a function and as 64³ voxels, against NGSolve."""
-    for radius, epsilon, known in (*SPHERES, *_HARSH_SPHERES):
+    rows = table("static_spheres")
+    columns = (rows[key][rows["lattice"] == "sc"].tolist() for key in ("radius", "epsilon", "effective"))
+    spheres = [(r, e if e.imag else e.real, known) for r, e, known in zip(*columns, strict=True)]
+    for radius, epsilon, known in spheres:
         ball = Implicit(lambda x, y, z, r=radius: x**2 + y**2 + z**2 - r**2)  # type: ignore[misc]
         yield compare(
-            f"function, r = {radius}, ε = {epsilon}", known, _diagonal(ball, epsilon, options), 1.5e-3
+            f"function, r = {radius}, ε = {epsilon:g}", known, _diagonal(ball, epsilon, options), 1.5e-3
         )
     distances = np.linalg.norm(np.indices((64, 64, 64)) - 31.5, axis=0) / 64
-    for radius, epsilon, known in SPHERES:
+    for radius, epsilon, known in (sphere for sphere in spheres if sphere[1] == 10):
         yield compare(
             f"voxels, r = {radius}", known, _diagonal(Scan(distances < radius), epsilon, options), 5e-3
         )
@@ -70,4 +71,4 @@ def opal(**options: Any) -> Iterator[Check]:
 
 
 def _diagonal(shape: Shape, epsilon: complex, options: Keywords) -> Array:
-    return static(Cell(1, inclusions=[Inclusion(shape, epsilon)]), **options).epsilon.diagonal()
+    return static(lattice_of(shape, epsilon), **options).epsilon.diagonal()

@@ -1,5 +1,6 @@
 """Triply periodic minimal surfaces, in their usual approximation by a few sines."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -17,7 +18,7 @@ _POINTS = 10**6  # from which the level of a fill is found, to about 1e-4
 
 
 @dataclass(frozen=True, init=False)
-class MinimalSurface(Shape):
+class MinimalSurface(Shape, ABC):
     """Filled where `wave` exceeds the level or, as a sheet, where its modulus is under the level."""
 
     level: float
@@ -51,9 +52,9 @@ class MinimalSurface(Shape):
         checks.store(self, period=None if period is None else checks.lengths(period, f"{name} period"))
 
     @staticmethod
+    @abstractmethod
     def wave(phases: Array) -> Array:
         """From (n, 3) coordinates in radians."""
-        raise NotImplementedError
 
 
 class Gyroid(MinimalSurface):

@@ -8,6 +8,8 @@ from pathlib import Path
 from whitneycell.base.errors import InputError
 from whitneycell.base.limits import MAX_GEOMETRY_FILE_BYTES
 from whitneycell.base.textfiles import read_bytes, read_text
+from whitneycell.meshing.process import run_kernel
+from whitneycell.meshing.protocol import Answer, Failure, Request
 
 
 def read_file(
@@ -18,6 +20,17 @@ def read_file(
         raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}{advice}")
     content = read_bytes(path, MAX_GEOMETRY_FILE_BYTES)
     return Path(path).expanduser(), content
+
+
+def ask_kernel(file: Path, request: Request[Answer], fault: str = "damaged") -> Answer:
+    """What the kernel makes of the file's content. Each error names the file."""
+    try:
+        answer = run_kernel(request)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    if isinstance(answer, Failure):
+        raise InputError(f"{file} is {fault}: {answer.reason}")
+    return answer
 
 
 def plain_text(file: Path, content: bytes) -> bytes:

@@ -8,9 +8,8 @@ from whitneycell.base.errors import InputError
 from whitneycell.geometry import checks
 from whitneycell.geometry.shapes.imported import checked_unit
 from whitneycell.geometry.shapes.shape import Shape
-from whitneycell.meshing.process import run_kernel
-from whitneycell.meshing.protocol import Failure, ReadGds
-from whitneycell.meshing.readers.content import read_file
+from whitneycell.meshing.protocol import ReadGds
+from whitneycell.meshing.readers.content import ask_kernel, read_file
 
 _HEADER = b"\x00\x06\x00\x02"
 _LAST_LAYER = 2**32 - 1
@@ -48,10 +47,4 @@ def read_gds(
         raise InputError('GDSII files need gdstk: pip install "whitneycell[gds]"')
     if not content.startswith(_HEADER):
         raise InputError(f"{file} is not a GDSII file")
-    try:
-        answer = run_kernel(request)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
-    if isinstance(answer, Failure):
-        raise InputError(f"{file} is damaged or cut short: {answer.reason}")
-    return answer
+    return ask_kernel(file, request, "damaged or cut short")

@@ -11,9 +11,8 @@ from whitneycell.base.errors import InputError
 from whitneycell.geometry import checks
 from whitneycell.geometry.shapes.imported import CadShape, Polyhedron, checked_unit
 from whitneycell.geometry.shapes.shape import Shape
-from whitneycell.meshing.process import run_kernel
-from whitneycell.meshing.protocol import Answer, ConvertIges, CountBodies, Failure, ReadFacets, Request
-from whitneycell.meshing.readers.content import plain_text, read_file
+from whitneycell.meshing.protocol import ConvertIges, CountBodies, ReadFacets
+from whitneycell.meshing.readers.content import ask_kernel, plain_text, read_file
 from whitneycell.meshing.readers.stl import check_count, closed_surface, facet_corners
 
 _FORMATS = {
@@ -52,25 +51,15 @@ def read_shape(
         return Polyhedron(points * scale, triangles, unit)
     if kind == "iges":
         text, own_unit = _iges_text(file, plain_text(file, content))
-        shape = CadShape("step", _answer(file, ConvertIges(text)), unit or own_unit, scale)
+        shape = CadShape("step", ask_kernel(file, ConvertIges(text)), unit or own_unit, scale)
     else:
         shape = CadShape(kind, _cad_text(file, kind, plain_text(file, content)), unit, scale)
-    answer = _answer(file, CountBodies(shape))
+    answer = ask_kernel(file, CountBodies(shape))
     found = [name for name, count in zip(("solids", "sheets"), answer, strict=True) if count]
     if not (found := [name for name in found if bodies in (name, "both")]):
         lacking = {"solids": "solid", "sheets": "surface body", "both": "solid and no surface body"}[bodies]
         raise InputError(f"{file}: the {kind.upper()} file holds no {lacking}")
     return replace(shape, bodies=found[0] if len(found) == 1 else "both")
-
-
-def _answer(file: Path, request: Request[Answer]) -> Answer:
-    try:
-        answer = run_kernel(request)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
-    if isinstance(answer, Failure):
-        raise InputError(f"{file} is damaged: {answer.reason}")
-    return answer
 
 
 def _corners(file: Path, kind: str, content: bytes) -> Array:
@@ -79,7 +68,7 @@ def _corners(file: Path, kind: str, content: bytes) -> Array:
     if kind == "obj" or b"format binary" not in content[:4096]:
         # The numbers are apart by spaces, so a comma can only be a decimal comma.
         content = re.sub(rb"(?<=[0-9]),(?=[0-9])", b".", plain_text(file, content)) + b"\n"
-    corners = _answer(file, ReadFacets(kind, content))
+    corners = ask_kernel(file, ReadFacets(kind, content))
     check_count(file, len(corners))
     return corners
 
