@@ -52,6 +52,11 @@ class CellMesh:
     # The share of the inclusions' volume between their meshed and true surfaces. In a cusp it counts more.
     misplaced: float = 0.0
     lattice: str = "rectangular"  # whose points the box holds; the elements round each may differ
+    # The axes whose reversal takes every node to a node, to the last bit, and every element to one of the
+    # same material. No element crosses such a plane, and no sheet lies in the faces parallel to it.
+    mirrors: tuple[int, ...] = ()
+    # For each axis, the first that it can change places with and leave the cell, if not its mesh, the same.
+    twins: tuple[int, ...] = (0, 1, 2)
 
     def __post_init__(self) -> None:
         for name, default in (("sheet_owners", NO_OWNER), ("sheet_is_image", False)):

@@ -24,6 +24,10 @@ class Sizing:
     # That of a sheet is the wave's that runs along it.
     wavenumbers: tuple[complex, ...] = ()
     metals: tuple[int, ...] = ()  # the regions whose edges are as sharp as a perfect conductor's
+    # What the materials allow, and the mesher may use where the shapes do too: the axes that can be
+    # reversed, and the pairs of axes that can change places.
+    mirrors: tuple[int, ...] = ()
+    exchanges: tuple[tuple[int, int], ...] = ()
 
 
 # Enough to measure the shapes by.

@@ -1,6 +1,7 @@
 """One attempt at meshing a cell, from its shapes to a mesh that has been checked against them."""
 
 from dataclasses import asdict, replace
+from typing import Any
 
 import gmsh
 import numpy as np
@@ -104,14 +105,10 @@ def _mesh(inclusions: list[list[Term]], plan: Plan) -> CellMesh:
 
 
 def _rounded_sizing(sizing: Sizing) -> Sizing:
-    rules = asdict(sizing)
-    wavenumbers = tuple(map(complex, rules.pop("wavenumbers")))
-    metals = rules.pop("metals")
-    return Sizing(
-        wavenumbers=wavenumbers,
-        metals=metals,
-        **{name: float(f"{value:.10g}") for name, value in rules.items()},
-    )
+    rules: dict[str, Any] = {
+        name: float(f"{value:.10g}") for name, value in asdict(sizing).items() if not isinstance(value, tuple)
+    }
+    return replace(sizing, wavenumbers=tuple(map(complex, sizing.wavenumbers)), **rules)
 
 
 def _sliced(plan: Plan, inclusions: list[list[Term]]) -> Plan:
