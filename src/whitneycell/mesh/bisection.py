@@ -1,4 +1,4 @@
-"""Local refinement by halving edges. It keeps the mesh conforming and periodic, and its shape exactly."""
+"""Local refinement by halving edges. It keeps the mesh conforming, periodic and mirrored, and its shape."""
 
 from dataclasses import replace
 
@@ -8,6 +8,7 @@ from whitneycell.base.arrays import Array
 from whitneycell.mesh.cell_mesh import TETRAHEDRON_EDGES, TETRAHEDRON_FACETS, CellMesh
 from whitneycell.mesh.indexing import find_rows
 from whitneycell.mesh.numbering import NODE_BETWEEN, periodic_edges, reordered_nodes
+from whitneycell.mesh.reflection import image_leaders
 
 _OPPOSITE_FACETS = TETRAHEDRON_FACETS[::-1]
 # For each edge, the vertices reordered to start with it.
@@ -50,6 +51,9 @@ def refined(mesh: CellMesh, marked: Array, keep_shapes: bool = True) -> CellMesh
 def _ranks(mesh: CellMesh, marked: Array, keep_shapes: bool) -> Array:
     """(elements, 10): at the middle of each edge to be halved its rank by length, elsewhere 0."""
     edges = periodic_edges(mesh)
+    if mesh.mirrors:  # an edge shares its number, and so its mark and its rank, with its images
+        images = image_leaders(mesh)[0][mesh.tetrahedra[:, 4:]]
+        edges = np.unique(images, return_inverse=True)[1].reshape(-1, 6)
     ends = mesh.points[mesh.tetrahedra[:, TETRAHEDRON_EDGES]]
     lengths = np.zeros(edges.max() + 1)
     lengths[edges] = np.linalg.norm(ends[:, :, 1] - ends[:, :, 0], axis=2)

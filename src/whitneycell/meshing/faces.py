@@ -10,6 +10,7 @@ from whitneycell.mesh.cell_mesh import CellMesh
 from whitneycell.mesh.indexing import components, find_points, find_rows
 from whitneycell.mesh.sheets import add_sheet_images
 from whitneycell.mesh.topology import TRIANGLE_EDGES, outer_facets
+from whitneycell.meshing.solids.extents import plus_part
 
 # Meshers place the middle nodes of opposite edges independently. This much of the edge is forgiven.
 _MIDDLE_TOLERANCE = 0.02
@@ -27,25 +28,28 @@ def place(point: Array, scale: float) -> str:
     return "({:.4g}, {:.4g}, {:.4g})".format(*(point.round(6) + 0.0) * scale)
 
 
-def pair_faces(mesh: CellMesh, tolerance: float) -> CellMesh:
-    """The mesh with exact faces and exact partners, or with a ``mismatch`` where there are none."""
-    points = mesh.points.copy()
+def pair_faces(mesh: CellMesh, tolerance: float, halved: tuple[int, ...] = ()) -> CellMesh:
+    """The mesh with exact faces and exact partners, or with a ``mismatch`` where there are none.
+
+    Along the `halved` axes it starts at zero, and needs no partners.
+    """
+    points, part = mesh.points.copy(), plus_part(mesh.size, halved)
+    ends = np.column_stack([part.center - part.half, part.center + part.half])
     outer = outer_facets(mesh.tetrahedra)
     on_faces = [
-        [
-            np.all(abs(points[outer, axis] - side * mesh.size[axis] / 2) <= tolerance, axis=1)
-            for side in (-1, 1)
-        ]
+        [np.all(abs(points[outer, axis] - end) <= tolerance, axis=1) for end in ends[axis]]
         for axis in range(3)
     ]
     stray = ~np.any(on_faces, axis=(0, 1))
     if stray.any():
         raise OpenMeshError(points[outer[stray][0, :3]].mean(axis=0))
     for axis, (low, high) in enumerate(on_faces):
-        points[outer[low], axis], points[outer[high], axis] = -mesh.size[axis] / 2, mesh.size[axis] / 2
+        points[outer[low], axis], points[outer[high], axis] = ends[axis]
 
     mismatches, links = [], []
     for axis, (low, high) in enumerate(on_faces):
+        if axis in halved:
+            continue
         shift = np.eye(3)[axis] * mesh.size
         partners, unpaired = _partners(points, outer[low], outer[high], shift, tolerance)
         if unpaired is None:

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from whitneycell.geometry.meshed_cell import MeshedCell
 from whitneycell.geometry.shapes.composition import has_surface_bodies, leaves
 from whitneycell.geometry.shapes.imported import CadShape
 from whitneycell.mesh.cell_mesh import CellMesh
+from whitneycell.mesh.reflection import Mirror
 from whitneycell.meshing import routes
 from whitneycell.meshing.advice import TANGENCY_REMEDY, TooFineError, check_box
 from whitneycell.meshing.process import run_kernel
@@ -26,11 +28,13 @@ from whitneycell.meshing.solids.faceted import Faceted
 from whitneycell.meshing.solids.lengths import rounded
 from whitneycell.meshing.solids.terms import Term
 from whitneycell.meshing.strategies import STRATEGIES, Strategy
+from whitneycell.meshing.symmetry import Symmetry
 
 _LOG = logging.getLogger(__name__)
 # The exact route's processor time, beside what a large mesh earns. It has longer where it is much the better:
 # with a conductor's edges, or a CAD file's.
 _PATIENCE, _LONG_PATIENCE = 8.0, 60.0
+_MIRRORED_ATTEMPTS = 3
 _LEFT_OUT = (
     "is not PEC, so the surface bodies of its CAD file, which have no thickness, are left out. Read them "
     'apart with bodies="sheets", and the rest with bodies="solids".'
@@ -51,6 +55,8 @@ def mesh_cell(
             progress("Meshing", fraction)
 
     check_box(request.box, max(cell.size), sizing)
+    mirrors, twins = _symmetry(cell, request)
+    request = replace(request, mirrors=mirrors)
     if reason := routes.has_no_drawing(cell) if strategies else "that was asked for":
         mesh = _by_level_set(request, reason, report)
     else:
@@ -60,7 +66,7 @@ def mesh_cell(
         for name, inclusion in zip(cell.region_names[1:], cell.inclusions, strict=True)
         if has_surface_bodies(inclusion.shape) and not inclusion.material.is_perfect_conductor
     ]
-    return replace(mesh, doubts=(*mesh.doubts, *left_out), lattice=cell.lattice)
+    return replace(mesh, doubts=(*mesh.doubts, *left_out), lattice=cell.lattice, twins=twins)
 
 
 def mesh_request(cell: Cell, sizing: Sizing, strategy: Strategy) -> MeshCell:
@@ -80,10 +86,23 @@ def mesh_request(cell: Cell, sizing: Sizing, strategy: Strategy) -> MeshCell:
     )
 
 
+def _symmetry(cell: Cell, request: MeshCell) -> tuple[tuple[Mirror, ...], tuple[int, ...]]:
+    """The mirrors and the twins. What a CAD file, a function or voxels hold cannot be told."""
+    is_known = not (_has_cad(request) or routes.has_no_drawing(cell))
+    if not (is_known and (request.sizing.mirrors or request.sizing.exchanges)):
+        return (), (0, 1, 2)
+    symmetry = Symmetry(request, _terms(request))
+    return symmetry.mirrors(), symmetry.twins()
+
+
+def _has_cad(request: MeshCell) -> bool:
+    return any(isinstance(leaf, CadShape) for shape in request.shapes for leaf in leaves(shape))
+
+
 def _by_either_route(
     cell: Cell, request: MeshCell, strategies: Mapping[str, Strategy], report: Callable[[float], None]
 ) -> CellMesh:
-    has_cad = any(isinstance(leaf, CadShape) for shape in request.shapes for leaf in leaves(shape))
+    has_cad = _has_cad(request)
     reason = routes.has_many_facets(cell)
     if not (reason or has_cad):
         terms = _terms(request)
@@ -124,6 +143,9 @@ def _by_drawing(
 ) -> CellMesh | Failure:
     """The mesh of the first strategy that succeeds while the patience lasts."""
     started, contact = time.monotonic(), None
+    if request.mirrors and (mesh := _by_reflecting(request, strategies, started, report)):
+        return mesh
+    request = replace(request, mirrors=())
     for name, strategy in strategies.items():
         answer = run_kernel(replace(request, strategy=strategy), started, report)
         if not isinstance(answer, Failure):
@@ -136,6 +158,27 @@ def _by_drawing(
             break
         contact = answer if answer.touching else None
     return contact or answer
+
+
+def _by_reflecting(
+    request: MeshCell, strategies: Mapping[str, Strategy], started: float, report: Callable[[float], None]
+) -> CellMesh | None:
+    """The mesh from its part, unless that gives trouble. Only the whole cell may then refuse or fail."""
+    request = replace(request, patience=request.patience / 2)
+    for name, strategy in islice(strategies.items(), _MIRRORED_ATTEMPTS):
+        try:
+            answer = run_kernel(replace(request, strategy=strategy), started, report)
+        except InputError:
+            break
+        if not isinstance(answer, Failure):
+            return answer
+        _LOG.debug("the strategy %r, with mirrors, failed: %s", name, answer.reason)
+        nudge = np.where(request.nudge == 0, answer.nudge, request.nudge)
+        request = replace(request, nudge=nudge, patience=request.patience - answer.seconds)
+        breaks_mirror = any(nudge[mirror.axis] for mirror in request.mirrors)
+        if breaks_mirror or answer.touching or answer.is_final or request.patience <= 0:
+            break
+    return None
 
 
 def _by_level_set(request: MeshCell, reason: str, report: Callable[[float], None]) -> CellMesh:

@@ -10,6 +10,7 @@ from whitneycell.base.arrays import Array
 from whitneycell.geometry.shapes.imported import Artwork, CadShape
 from whitneycell.geometry.shapes.shape import Shape
 from whitneycell.mesh.cell_mesh import CellMesh
+from whitneycell.mesh.reflection import Mirror
 from whitneycell.meshing.sizing import Sizing
 from whitneycell.meshing.solids.lengths import rounded
 from whitneycell.meshing.strategies import Strategy
@@ -76,6 +77,7 @@ class MeshCell(Request[CellMesh]):
     nudge: Array = field(default_factory=lambda: np.zeros(3))  # moves all shapes; over the longest side
     lattice: str = "rectangular"
     patience: float = math.inf  # seconds of processor time, beside those that a large mesh earns
+    mirrors: tuple[Mirror, ...] = ()  # only the part on their plus side is meshed, and then reflected
 
     @property
     def box(self) -> Array:

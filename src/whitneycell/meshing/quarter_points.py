@@ -11,7 +11,7 @@ import numpy as np
 from whitneycell.base.arrays import Array
 from whitneycell.mesh import jacobian
 from whitneycell.mesh.cell_mesh import TETRAHEDRON_EDGES, CellMesh
-from whitneycell.meshing.mending import partner_leaders
+from whitneycell.mesh.reflection import image_leaders
 
 # Where along its edge a node goes. One of an element that turns invalid takes the next place. At 0.25 the
 # Jacobian would vanish. Beside a solid's edge the field is less singular than at a sheet's rim.
@@ -34,8 +34,8 @@ def move_to_quarter_points(mesh: CellMesh, is_singular: Array, is_on_rim: Array)
     moves[middles] = sense[:, None] * (end - start)
     places = np.full(len(moves), len(_FRACTIONS) - 1)
     places[middles[sense != 0]] = np.where(on_rim.any(axis=1), 0, _FIRST_FOR_SOLIDS)[sense != 0]
-    leaders = partner_leaders(mesh)
-    moves, places = moves[leaders], places[leaders]
+    leaders, signs = image_leaders(mesh)
+    moves, places = signs * moves[leaders], places[leaders]
     for _ in range(_MOST_STEPS):
         points = mesh.points + (0.5 - _FRACTIONS[places, None]) * moves
         invalid = ~jacobian.is_valid(points[mesh.tetrahedra], MARGIN)

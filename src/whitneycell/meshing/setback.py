@@ -11,6 +11,7 @@ import numpy as np
 from whitneycell.base.arrays import Array
 from whitneycell.mesh import jacobian
 from whitneycell.mesh.cell_mesh import TETRAHEDRON_EDGES, CellMesh
+from whitneycell.mesh.reflection import image_leaders
 from whitneycell.mesh.rims import Rim, rim_of, spokes, tangents
 from whitneycell.meshing.quarter_points import LEAST_FRACTION, MARGIN
 
@@ -41,14 +42,15 @@ def set_back(mesh: CellMesh, is_free: Array, conductors: tuple[bool, ...], setba
     along = np.sum((mesh.points[middles] - start) * (end - start), axis=1) / np.sum(
         (end - start) ** 2, axis=1
     )
-    _, leaders = np.unique(number, return_index=True)
+    leaders, signs = image_leaders(mesh)
+    shifts = signs * shifts[leaders] if mesh.mirrors else shifts
     for _ in range(_MOST_STEPS):
         shifts[middles] = (1 - along[:, None]) * shifts[ends[:, 0]] + along[:, None] * shifts[ends[:, 1]]
-        points = mesh.points + shifts[leaders[number]]
+        points = mesh.points + signs * shifts[leaders]
         invalid = ~jacobian.is_valid(points[mesh.tetrahedra], MARGIN / 2)
         if not invalid.any():
             return replace(mesh, points=points)
-        shifts[np.isin(number, number[mesh.tetrahedra[invalid]])] = 0
+        shifts[np.isin(leaders, leaders[mesh.tetrahedra[invalid]])] = 0
     return mesh
 
 

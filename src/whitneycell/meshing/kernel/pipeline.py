@@ -10,6 +10,7 @@ from whitneycell.base.errors import InputError
 from whitneycell.base.limits import MAX_SHAPE_PIECES
 from whitneycell.mesh import jacobian
 from whitneycell.mesh.cell_mesh import CellMesh, InclusionVolume
+from whitneycell.mesh.reflection import reflected, with_images
 from whitneycell.meshing.kernel import watch
 from whitneycell.meshing.kernel.plan import AttemptError, Entity, Plan, TangencyError
 from whitneycell.meshing.kernel.refining import region_volumes, valid_mesh
@@ -47,8 +48,11 @@ def attempt_mesh(request: MeshCell) -> CellMesh | Failure:
         strategy=request.strategy,
         nudge=request.nudge,
         lattice=request.lattice,
+        mirrors=request.mirrors,
     )
-    expansion = Expansion(plan.size, plan.scale, request.unit, plan.strategy, plan.lattice, cad_bodies)
+    expansion = Expansion(
+        plan.size, plan.scale, request.unit, plan.strategy, plan.lattice, cad_bodies, halved=plan.halved
+    )
     inclusions = [
         expansion.inclusion(name, shape, conducts, plan.nudge)
         for name, shape, conducts in zip(plan.names[1:], request.shapes, request.perfect[1:], strict=True)
@@ -78,11 +82,16 @@ def _mesh(inclusions: list[list[Term]], plan: Plan) -> CellMesh:
             watch.report(0.05 + 0.15 * len(pieces) / len(inclusions))
             claims = [(term, Claim(len(pieces) + 1, term.face(plan.size))) for term in terms]
             pieces.append(
-                {piece: claim for term, claim in claims for piece in draw_images(term, plan.basis, plan.size)}
+                {
+                    piece: claim
+                    for term, claim in claims
+                    for piece in draw_images(term, plan.basis, plan.size, plan.part)
+                }
             )
     layout = lay_out(*partition(pieces, plan), plan)
     watch.report(0.3)
-    result, skin = valid_mesh(layout, plan)
+    part, skin = valid_mesh(layout, plan)
+    result = reflected(part, plan.mirrors)
     watch.report(0.9)
     _check_regions(result, inclusions, plan)
     edges, _, conducts, is_rim = sharp_edges(skin, layout, plan)
@@ -92,8 +101,13 @@ def _mesh(inclusions: list[list[Term]], plan: Plan) -> CellMesh:
             result, *(is_on(edges[kind], result, plan) for kind in (conducts, is_rim))
         )
     rooms, meshed = layout.rooms.values(), region_volumes(result, plan)
-    exact = exact_volumes(result, meshed, skin, layout, plan)
+    if plan.mirrors:
+        exact = with_images(exact_volumes(part, region_volumes(part, plan), skin, layout, plan), plan.mirrors)
+    else:
+        exact = exact_volumes(result, meshed, skin, layout, plan)
     present = {room.region for room in rooms}.union(*(surface.sheets for surface in layout.surfaces.values()))
+    for mirror in plan.mirrors:
+        present |= {mirror.regions[region] for region in present}
     volumes = tuple(
         InclusionVolume(name, float(meshed[region]) * plan.scale**3, float(exact[region]) * plan.scale**3)
         for region, name in enumerate(plan.names[1:], 1)

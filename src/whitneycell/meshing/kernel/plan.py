@@ -1,13 +1,16 @@
 """What one attempt at meshing works from, and how it can fail."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
 from whitneycell.base.arrays import Array
 from whitneycell.geometry.lattice import primitive_vectors
+from whitneycell.mesh.reflection import Mirror
 from whitneycell.meshing.sizing import Sizing
+from whitneycell.meshing.solids.extents import Window, plus_part
 from whitneycell.meshing.solids.lengths import rounded
 from whitneycell.meshing.strategies import Strategy
 
@@ -18,7 +21,7 @@ Entity: TypeAlias = tuple[int, int]  # Gmsh's dimension and tag
 class Plan:
     """A cell scaled so that its longest side is 1. The tuples have one item for each region."""
 
-    size: Array  # of the box that is drawn
+    size: Array  # of the box, before any mirror halves it
     scale: float
     sizing: Sizing
     names: tuple[str, ...]
@@ -31,6 +34,22 @@ class Plan:
     stretch: float = 1.0  # the cell's side along that axis, over the slice's
 
     lattice: str = "rectangular"
+    mirrors: tuple[Mirror, ...] = ()
+
+    @property
+    def halved(self) -> tuple[int, ...]:
+        """The axes along which only the plus half is drawn. Its two faces across one are no partners."""
+        return tuple(mirror.axis for mirror in self.mirrors if mirror.axis != self.uniform_axis)
+
+    @cached_property
+    def part(self) -> Window:
+        """The box that is drawn."""
+        return plus_part(self.size, self.halved)
+
+    @property
+    def copies(self) -> int:
+        """How many such parts the box holds."""
+        return 1 << len(self.halved)
 
     @property
     def basis(self) -> Array:

@@ -37,7 +37,7 @@ def region_volumes(mesh: CellMesh, plan: Plan) -> Array:
 
 
 def valid_mesh(layout: Layout, plan: Plan) -> tuple[CellMesh, Skin]:
-    """A periodic mesh of the layout with no inverted element, and the skin that it was made from."""
+    """A mesh of the part, periodic where no mirror halves it, with no inverted element; and its skin."""
     set_options(MeshSizeFromPoints=0, MeshSizeExtendFromBoundary=0, LcIntegrationPrecision=1e-2)
     set_options(RandomSeed=1 + plan.strategy.seed, Renumber=0)
     asked, field = gather_demands(layout, plan), SizeField(plan)
@@ -49,9 +49,9 @@ def valid_mesh(layout: Layout, plan: Plan) -> tuple[CellMesh, Skin]:
         check_closed(skin, layout)
         try:
             if plan.uniform_axis is None:
-                mesh = _periodic(fill(fit_to_surfaces(skin, asked), layout, asked, field, plan))
+                mesh = _periodic(fill(fit_to_surfaces(skin, asked), layout, asked, field, plan), plan)
             else:
-                mesh = _periodic(extrude(skin, layout, plan))
+                mesh = _periodic(extrude(skin, layout, plan), plan)
         except CrossingError as error:
             trouble = error.points
             if not len(trouble):
@@ -60,7 +60,7 @@ def valid_mesh(layout: Layout, plan: Plan) -> tuple[CellMesh, Skin]:
             mesh, invalid = mending.mended(mesh)
             if not len(invalid):
                 return mesh, skin
-            flattened = _periodic(mending.straighten(mesh))
+            flattened = _periodic(mending.straighten(mesh), plan)
             before, after = region_volumes(mesh, plan), region_volumes(flattened, plan)
             if np.all(abs(after - before) <= _HARMLESS * before) and not len(
                 mending.invalid_elements(flattened)
@@ -113,9 +113,9 @@ def _refine_near(points: Array, skin: Skin, field: SizeField, plan: Plan) -> Non
     field.add_lines(skin.points[skin.edges.reshape(-1, 2)[curved][nearest]], sizes)
 
 
-def _periodic(mesh: CellMesh) -> CellMesh:
+def _periodic(mesh: CellMesh, plan: Plan) -> CellMesh:
     try:
-        mesh = pair_faces(mesh, TOLERANCE)
+        mesh = pair_faces(mesh, TOLERANCE, tuple(mirror.axis for mirror in plan.mirrors))
     except OpenMeshError as error:
         raise AttemptError(f"the mesh has a hole near {place(error.point, mesh.scale)}") from error
     if mesh.mismatch:

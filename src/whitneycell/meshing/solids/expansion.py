@@ -43,6 +43,7 @@ class Expansion:
     read_cad: Callable[[CadShape, str | None, float, bool], list[tuple[Body, Array]]]
     smooths: bool = False  # whether a surface of triangles becomes a smooth one, for a level set
     conducts: bool = False  # whether the material makes sheets of the surface bodies beside a file's solids
+    halved: tuple[int, ...] = ()  # the axes along which only the cell's plus half is drawn
 
     def inclusion(self, name: str, shape: Shape, conducts: bool, nudge: Array) -> list[Term]:
         """The terms of one inclusion's shape, each as simple as the cell allows."""
@@ -182,13 +183,17 @@ class Expansion:
         """A seam that ends near a face of the cell, or passes near an edge, would cut off slivers."""
         if placed.body.seam() is None:
             return placed
-        enough = 0.5 * placed.body.half[:2].min()
+        enough, is_halved = 0.5 * placed.body.half[:2].min(), np.isin(range(3), self.halved)
 
         def clearance(body: Body) -> float:
             points = np.asarray(body.seam()) @ placed.rotation.T + placed.offset
-            distances = np.sort(abs(points % self.size - self.size / 2), axis=1).clip(max=enough)
+            past = points % self.size - self.size / 2  # positive in the cell's minus half
+            distances = np.where(is_halved, np.minimum(abs(past), self.size / 2 - abs(past)), abs(past))
+            # Best of all is a seam in what is not drawn.
+            outside = (distances * (past > 0) * is_halved).max(axis=1, keepdims=True).clip(max=enough)
+            distances = np.sort(distances, axis=1).clip(outside, enough)
             least = min(distances[[0, -1], 0].min(), distances[:, 1].min())
-            return round(float(least + distances[:, 0].mean()), 9)
+            return round(float(least + distances[:, 0].mean() + 4 * outside.min()), 9)
 
         random = np.random.default_rng(self.strategy.seed)
         choices = [placed.body.random_spin(random) for _ in range(self.strategy.seam_choices)]

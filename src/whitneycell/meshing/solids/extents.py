@@ -26,6 +26,12 @@ class Window:
         return Window(self.center + shift, self.half)
 
 
+def plus_part(size: Array, halved: tuple[int, ...]) -> Window:
+    """Of a box about the origin, what lies on the plus side along these axes."""
+    center = size / 4 * [axis in halved for axis in range(3)]
+    return Window(center, size / 2 - center)
+
+
 @dataclass(frozen=True)
 class Extent:
     """The points x with |normals @ x - middle| <= half, for up to three independent unit normals."""

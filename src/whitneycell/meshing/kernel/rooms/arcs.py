@@ -58,13 +58,15 @@ def whole_arc(curve: int) -> Arc:
 
 
 def faces_of(points: Array, plan: Plan) -> Array:
-    """For each axis: -1 or 1 if all the points lie in that face of the cell, and 0 otherwise."""
-    low, high = (np.all(abs(points - side * plan.size / 2) < TOLERANCE, axis=0) for side in (-1, 1))
+    """For each axis: -1 or 1 if all the points lie in that face of the drawn box, and 0 otherwise."""
+    offsets = points - plan.part.center
+    low, high = (np.all(abs(offsets - side * plan.part.half) < TOLERANCE, axis=0) for side in (-1, 1))
     return np.asarray(high.astype(int) - low)
 
 
-def opposite_steps(faces: Array) -> list[Array]:
-    """The steps, in periods, from something in these faces to each of its images in the others."""
+def opposite_steps(points: Array, plan: Plan) -> list[Array]:
+    """The steps, in periods, from points in some faces to each of their images in the others."""
+    faces = faces_of(points, plan) * (plan.part.center == 0)
     return [np.array(steps) for steps in product(*({0, -int(side)} for side in faces)) if any(steps)]
 
 
@@ -72,11 +74,7 @@ def families(curves: list[int], plan: Plan) -> tuple[list[list[Copy]], Array]:
     """The arcs of the curves, grouped with their periodic copies, and the images of vertices on no curve."""
     vertices = np.array([gmsh.model.getValue(0, tag, []) for _, tag in gmsh.model.getEntities(0)])
     images = np.array(
-        [
-            vertex + steps * plan.size
-            for vertex in vertices
-            for steps in opposite_steps(faces_of(vertex[None], plan))
-        ]
+        [vertex + steps * plan.size for vertex in vertices for steps in opposite_steps(vertex[None], plan)]
     ).reshape(-1, 3)
     images = images[find_points(vertices, images, TOLERANCE) < 0]
     images = images[np.unique(components(len(images), *close_pairs(images, images, TOLERANCE)))]
@@ -116,7 +114,7 @@ def _grouped(arcs: list[Arc], plan: Plan) -> list[list[Copy]]:
         free[index] = False
         groups.append([Copy(arc, (0, 0, 0), False)])
         allowed = TOLERANCE + _COPY_SLACK * arc.distances[-1] * np.array([0, 1, 1, 0])
-        for steps in opposite_steps(faces_of(arc.points, plan)):
+        for steps in opposite_steps(arc.points, plan):
             wanted = marks[index] + steps * plan.size
             errors = np.linalg.norm(np.stack([marks - wanted, marks[:, ::-1] - wanted]), axis=3) / allowed
             scores = np.where(free, errors.max(axis=2), np.inf)

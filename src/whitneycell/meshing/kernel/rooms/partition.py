@@ -8,7 +8,7 @@ import numpy as np
 
 from whitneycell.base.arrays import Array
 from whitneycell.meshing.kernel.plan import AttemptError, Entity, Plan
-from whitneycell.meshing.kernel.rooms.arcs import Copy, faces_of, families, opposite_steps
+from whitneycell.meshing.kernel.rooms.arcs import Copy, families, opposite_steps
 from whitneycell.meshing.kernel.solids.bodies import bounds, occ
 from whitneycell.meshing.kernel.solids.drawing import draw_box
 
@@ -30,7 +30,7 @@ Owners: TypeAlias = dict[Entity, set[Claim]]
 
 def partition(inclusions: list[dict[Entity, Claim]], plan: Plan) -> tuple[Owners, list[list[Copy]]]:
     """Cut the cell by the pieces of each inclusion. Returns the owners, and the families of arcs."""
-    owners: Owners = {draw_box(plan.size): {Claim(0)}}
+    owners: Owners = {draw_box(plan.part): {Claim(0)}}
     for region, pieces in enumerate(inclusions, 1):
         owners |= {
             piece: {pieces[piece] if piece[0] == 2 else Claim(region)}
@@ -85,7 +85,7 @@ def _missing_curves(arcs: list[list[Copy]], plan: Plan) -> list[Entity]:
     wanted = {
         (first.arc.curve, tuple(steps.tolist()))
         for first, *others in arcs
-        for steps in opposite_steps(faces_of(first.arc.points, plan))
+        for steps in opposite_steps(first.arc.points, plan)
         if not any(np.array_equal(other.steps, steps) for other in others)
     }
     copies = []
@@ -100,6 +100,7 @@ def _check_filled(owners: Owners, plan: Plan) -> None:
     claimed = all(Claim(0) in owners.get(volume, ()) for volume in volumes)
     if (
         not claimed
-        or abs(sum(occ.getMass(*volume) for volume in volumes) / plan.size.prod() - 1) > _VOLUME_SLACK
+        or abs(sum(occ.getMass(*volume) for volume in volumes) * plan.copies / plan.size.prod() - 1)
+        > _VOLUME_SLACK
     ):
         raise AttemptError("OpenCASCADE cut the cell into pieces that do not fill it")

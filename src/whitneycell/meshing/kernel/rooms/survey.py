@@ -80,6 +80,9 @@ def lay_out(owners: Owners, arcs: list[list[Copy]], plan: Plan) -> Layout:
     for tag, volumes in sides.items():
         across = volumes + sides[walls[tag][2]] if tag in walls else volumes
         first, second = (regions[volume] for volume in across)
+        for mirror in plan.mirrors:
+            if walls.get(tag, ())[::2] == (mirror.axis, tag):
+                second = {mirror.regions[region] for region in first}
         # A later solid removes the part of a sheet that is inside it, but not a part on its surface.
         claims = {claim for claim in owners.get((2, tag), ()) if claim.region >= max(first & second)}
         if tag in walls or claims or max(first) != max(second):
@@ -89,7 +92,7 @@ def lay_out(owners: Owners, arcs: list[list[Copy]], plan: Plan) -> Layout:
         else:
             hidden.append(volumes)
     for tag, (axis, side, partner) in walls.items():
-        surfaces[tag].wall, surfaces[tag].source = axis, partner if side > 0 else None
+        surfaces[tag].wall, surfaces[tag].source = axis, partner if side > 0 and partner != tag else None
         surfaces[tag].claims |= surfaces[partner].claims
     for tag, surface in surfaces.items():
         surface.is_image = bool(surface.claims) and all(
@@ -102,11 +105,15 @@ def lay_out(owners: Owners, arcs: list[list[Copy]], plan: Plan) -> Layout:
     for tag in tags:
         rooms[room_of[tag]].volume += occ.getMass(3, tag)
         rooms[room_of[tag]].bounds += list(bounds((3, tag)))
+    for tag, (axis, side, partner) in walls.items():
+        if partner == tag and side < 0:  # the room goes on beyond the mirror
+            room = rooms[room_of[sides[tag][0]]]
+            room.bounds.append(np.max(room.bounds, axis=0) * np.where(np.arange(3) == axis, -1, 1))
     neighbours = defaultdict(list)
     for tag, surface in surfaces.items():
         surface.rooms = [room_of[volume] for volume in surface.rooms]
-        for room in set(surface.rooms):
-            rooms[room].surfaces.append(tag)
+        for number in set(surface.rooms):
+            rooms[number].surfaces.append(tag)
         for curve in surface.curves:
             neighbours[curve].append(tag)
     return Layout(
@@ -145,21 +152,26 @@ def _curves(surface: int) -> list[int]:
 def _walls(
     outer: list[int], curves: dict[int, list[int]], arcs: list[list[Copy]], plan: Plan
 ) -> dict[int, tuple[int, int, int]]:
-    """For each outer surface: the axis and the side of its face, and its partner on the other side."""
+    """For each outer surface: the axis and the side of its face, and its partner on the other side.
+
+    One in a mirror, or parallel to one, is its own partner.
+    """
     copies = defaultdict(list)
     for number, family in enumerate(arcs):
         for copy in family:
             copies[copy.arc.curve].append((number, copy))
-    alike = defaultdict(list)
+    alike, walls = defaultdict(list), {}
     for tag in outer:
         outline = [item for curve in curves[tag] for item in copies[curve]]
         faces = faces_of(np.vstack([copy.arc.points for _, copy in outline]), plan)
         if np.count_nonzero(faces) != 1:
             raise AttemptError("OpenCASCADE left a gap between two volumes")
         axis = int(abs(faces).argmax())
+        if axis in plan.halved:
+            walls[tag] = axis, int(faces[axis]), tag
+            continue
         key = frozenset((number, copy.steps[axis - 1], copy.steps[axis - 2]) for number, copy in outline)
         alike[axis, key].append((int(faces[axis]), tag))
-    walls = {}
     for (axis, _), group in alike.items():
         if sorted(side for side, _ in group) != [-1, 1]:
             raise AttemptError(f"the cell's two faces across {LETTERS[axis]} are cut differently")

@@ -11,6 +11,7 @@ from whitneycell.meshing.advice import check_count
 from whitneycell.meshing.kernel.plan import Plan
 from whitneycell.meshing.kernel.rooms.survey import Layout, Surface
 from whitneycell.meshing.kernel.sizes.size_field import SizeField
+from whitneycell.meshing.kernel.sizes.unfolding import unfolded
 from whitneycell.meshing.kernel.skin import Skin
 from whitneycell.meshing.solids.lengths import TOLERANCE
 
@@ -36,6 +37,8 @@ def add_corner_sources(skin: Skin, layout: Layout, field: SizeField, plan: Plan)
     check_count(
         _TETRAHEDRA_PER_STEP * np.sum(np.linalg.norm(nodes[:, 1] - nodes[:, 0], axis=1) / sizes), plan.sizing
     )
+    own = np.all(nodes[:, 2, plan.halved] > -TOLERANCE, axis=1)  # no image is nearer to the part
+    nodes, sizes, is_rim = nodes[own], sizes[own], is_rim[own]
     for end in (0, 1):
         field.add_lines(nodes[~is_rim][:, [end, 2]], sizes[~is_rim])
         field.add_lines(nodes[is_rim][:, [end, 2]], sizes[is_rim], _RIM_GROWTH * plan.sizing.growth)
@@ -43,15 +46,15 @@ def add_corner_sources(skin: Skin, layout: Layout, field: SizeField, plan: Plan)
 
 def sharp_edges(skin: Skin, layout: Layout, plan: Plan) -> tuple[Array, Array, Array, Array]:
     """For each sharp edge: its ends and its middle, the size it wants, if it conducts, and if it is a rim."""
-    tags = [
-        tag
+    interfaces = {
+        tag: surface
         for tag, surface in layout.surfaces.items()
         if is_interface(surface, plan) and surface.source is None
-    ]
-    chosen = np.isin(skin.surfaces, tags)
-    if not chosen.any():
+    }
+    skin, interfaces = unfolded(skin, interfaces, plan)
+    if not len(skin.triangles):
         return np.zeros((0, 3, 3)), np.zeros(0), np.zeros(0, bool), np.zeros(0, bool)
-    nodes, surfaces = skin.nodes[chosen], np.repeat(skin.surfaces[chosen], 3)
+    nodes, surfaces = skin.nodes, np.repeat(skin.surfaces, 3)
     # From here on there is a row for each edge of each triangle. Periodic copies of an edge share a number.
     ends = nodes[:, TRIANGLE_EDGES].reshape(-1, 2, 3)
     centers = ends.mean(axis=1)
@@ -59,18 +62,20 @@ def sharp_edges(skin: Skin, layout: Layout, plan: Plan) -> tuple[Array, Array, A
     edges = components(len(ends), *close_pairs(wrapped, wrapped, TOLERANCE))
     is_crease, bend = find_creases(edges, _inward(nodes), REFINED_DEGREES)
     counts = np.bincount(edges)[edges]
-    is_sheet = np.isin(surfaces, [tag for tag in tags if layout.surfaces[tag].sheets])
+    is_sheet = np.isin(surfaces, [tag for tag, surface in interfaces.items() if surface.sheets])
     is_rim = np.bincount(edges, is_sheet)[edges] == 1
     within_surface = (counts == 2) & (np.bincount(edges, surfaces)[edges] == 2 * surfaces)
     on_wall = np.any(abs(centers) > plan.size / 2 - TOLERANCE, axis=1)
     sharp = is_rim | ((counts > 1) & is_crease & ~(within_surface & ~on_wall))
 
-    metal = [tag for tag in tags if any(plan.conductors[region] for region in layout.surfaces[tag].regions)]
+    metal = [
+        tag for tag, item in interfaces.items() if any(plan.conductors[region] for region in item.regions)
+    ]
     conducts = np.bincount(edges, is_sheet | np.isin(surfaces, metal))[edges] > 0
     is_free_rim = is_rim & (np.bincount(edges, np.isin(surfaces, metal) & ~is_sheet)[edges] == 0)
     lengths = sharp * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / 2  # a solid has two facets on each
     parts, widths = np.full((2, len(edges)), np.inf)
-    own_parts, own_widths = _part_sizes(layout, tags, surfaces, edges, lengths, plan)
+    own_parts, own_widths = _part_sizes(interfaces, surfaces, edges, lengths, plan)
     np.minimum.at(parts, edges, own_parts)
     np.minimum.at(widths, edges, own_widths)
     at_solid = np.where(
@@ -100,18 +105,19 @@ def _inward(nodes: Array) -> Array:
 
 
 def _part_sizes(
-    layout: Layout, tags: list[int], surfaces: Array, edges: Array, lengths: Array, plan: Plan
+    interfaces: dict[int, Surface], surfaces: Array, edges: Array, lengths: Array, plan: Plan
 ) -> tuple[Array, Array]:
     """For each row, the side of a cube with as much surface as the connected part that it belongs to; and
     the part's width, which is twice its area over the `lengths` of its sharp edges.
 
     Parts are joined across the cell's faces, so the size does not depend on where those cut them.
     """
+    tags = list(interfaces)
     areas, sizes = np.zeros(max(tags) + 1), np.full(max(tags) + 1, np.inf)
     widths, outlines = sizes.copy(), np.bincount(surfaces, lengths * plan.stretch, len(areas))
-    owners = {tag: (layout.surfaces[tag].sheets or set(layout.surfaces[tag].regions) - {0}) for tag in tags}
+    owners = {tag: (interfaces[tag].sheets or set(interfaces[tag].regions) - {0}) for tag in tags}
     for tag in tags:
-        areas[tag] = layout.surfaces[tag].area * plan.stretch * (3 if layout.surfaces[tag].sheets else 1)
+        areas[tag] = interfaces[tag].area * plan.stretch * (3 if interfaces[tag].sheets else 1)
     for region in set().union(*owners.values()):
         own = [tag for tag in tags if region in owners[tag]]
         (rows,) = np.nonzero(np.isin(surfaces, own))

@@ -145,4 +145,4 @@ def check_cost(layout: Layout, asked: dict[int, Demand], plan: Plan) -> None:
         patch = demand.tube.width * demand.tube.length if demand.tube else demand.typical**2
         advice = curved_advice(plan.names[max(surface.regions)], plan.sizing)
         costs.append((TETRAHEDRA_PER_SQUARE * surface.area / patch, advice))
-    check_costs(costs)
+    check_costs([(plan.copies * count, advice) for count, advice in costs])

@@ -14,7 +14,7 @@ from whitneycell.meshing.kernel.plan import Plan, TangencyError
 from whitneycell.meshing.kernel.rooms.survey import Layout
 from whitneycell.meshing.kernel.sizes.corners import is_interface
 from whitneycell.meshing.kernel.skin import Skin
-from whitneycell.meshing.solids.lengths import THINNEST
+from whitneycell.meshing.solids.lengths import THINNEST, TOLERANCE
 
 NUDGE = 2.5e-4  # a smaller gap costs many more elements; this one moves η by less than the mesh does
 _CUSP_ANGLE = 0.004  # radians; surfaces that meet at less are tangent
@@ -50,7 +50,10 @@ def gap_sources(skin: Skin, layout: Layout, plan: Plan) -> tuple[Array, Array]:
             points[touching], skin.surfaces[first[touching]], skin.surfaces[second[touching]], layout, plan
         )
     curvatures = skin.curvatures[first] + skin.curvatures[second]
-    narrow = ~adjacent & (widths >= THINNEST) & (widths * curvatures < 1)
+    # Beyond a mirror lies the surface's image, at twice the distance and with as much curvature again.
+    in_mirror = np.any(abs(skin.nodes[..., plan.halved]).max(axis=1) < TOLERANCE, axis=1)
+    in_mirror &= ~np.isin(skin.surfaces, layout.sheets)
+    narrow = ~adjacent & (widths >= THINNEST) & (widths * curvatures < np.where(in_mirror[second], 1 / 4, 1))
     return points[narrow], plan.sizing.gap * np.sqrt(widths / curvatures / 2)[narrow]
 
 
@@ -103,7 +106,7 @@ def _tangency(points: Array, first: Array, second: Array, layout: Layout, plan: 
                 np.zeros(3),
                 tuple(regions),
             )
-        nudge[other.wall] = -NUDGE * np.sign(point[other.wall])
+        nudge[other.wall] = -NUDGE * np.sign(point[other.wall] - plan.part.center[other.wall])
     return TangencyError(
         f"a surface is tangent to a face of the cell near {place(points[0], plan.scale)}", nudge
     )

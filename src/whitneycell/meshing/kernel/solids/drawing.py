@@ -12,20 +12,21 @@ from whitneycell.meshing.solids.terms import Placed, Term
 
 _MASS_SLACK = 0.02  # by which the pieces of a shape may differ from the whole
 _OVERHANG = 0.0617  # of an endless body past its window; an odd length, so that its ends meet nothing
+_CHANGED = "cutting a shape by the cell's faces changed its volume"
 
 
-def draw_box(size: Array) -> Entity:
-    """The cell."""
-    return 3, occ.addBox(*(-size / 2), *size)
+def draw_box(box: Window) -> Entity:
+    """The cell, or its part."""
+    return 3, occ.addBox(*(box.center - box.half), *(2 * box.half))
 
 
-def draw_images(term: Term, basis: Array, size: Array) -> list[Entity]:
-    """All that the term and its periodic images put in the cell. The pieces may overlap."""
-    shifts, window = term.image_shifts(basis, size), term.extent.window()
+def draw_images(term: Term, basis: Array, size: Array, part: Window) -> list[Entity]:
+    """All that the term and its periodic images put in a part of the cell. The pieces may overlap."""
+    shifts, window, is_whole = term.extent.shifts(basis, part), term.extent.window(), not part.center.any()
     pieces = []
     if window is None:
         for shift in shifts:
-            pieces += _clipped(_draw(term, shift, Window(np.zeros(3), size / 2)), size)
+            pieces += _clipped(_draw(term, shift, part), part)
         return pieces
     home = -size * np.rint(window.center / size)
     original = _draw(term, home, window.moved(home)) if len(shifts) else []
@@ -36,11 +37,13 @@ def draw_images(term: Term, basis: Array, size: Array) -> list[Entity]:
     for image, shift in zip(images, shifts, strict=True):
         if np.any(shift != home):
             occ.translate(image, *(shift - home))
-        pieces += _clipped(image, size)
+        pieces += _clipped(image, part, weighs=not is_whole)
+    if not is_whole:
+        return pieces
     # OpenCASCADE can drop a piece without a word. A sheet in a face is rightly there twice.
     kept = sum(occ.getMass(*entity) for entity in pieces)
     if kept < (1 - _MASS_SLACK) * whole or (term.dimension == 3 and kept > (1 + _MASS_SLACK) * whole):
-        raise AttemptError("cutting a shape by the cell's faces changed its volume")
+        raise AttemptError(_CHANGED)
     return pieces
 
 
@@ -69,16 +72,24 @@ def _draw_part(part: Placed, shift: Array, window: Window) -> list[Entity]:
     return entities
 
 
-def _clipped(entities: list[Entity], size: Array) -> list[Entity]:
+def _clipped(entities: list[Entity], box: Window, weighs: bool = False) -> list[Entity]:
+    """What lies in the box. With `weighs`, that and the rest must add up to each entity."""
     pieces = []
     for entity in entities:
-        low, high = bounds(entity)
-        if np.any(low > size / 2 + TOLERANCE) or np.any(high < -size / 2 - TOLERANCE):
+        low, high = bounds(entity) - box.center
+        if np.any(low > box.half + TOLERANCE) or np.any(high < -box.half - TOLERANCE):
             occ.remove([entity], recursive=True)
-        elif np.all(low > -size / 2) and np.all(high < size / 2):
+        elif np.all(low > -box.half) and np.all(high < box.half):
             pieces.append(entity)
+        elif weighs:
+            whole, rest = occ.getMass(*entity), occ.cut(occ.copy([entity]), [draw_box(box)])[0]
+            inside = _common([entity], [draw_box(box)])
+            if abs(sum(occ.getMass(*piece) for piece in inside + rest) - whole) > _MASS_SLACK * whole:
+                raise AttemptError(_CHANGED)
+            occ.remove(rest, recursive=True)
+            pieces += inside
         else:
-            pieces += _common([entity], [draw_box(size)])
+            pieces += _common([entity], [draw_box(box)])
     return pieces
 
 

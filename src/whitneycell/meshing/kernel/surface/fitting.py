@@ -46,13 +46,14 @@ def fit_to_surfaces(skin: Skin, asked: dict[int, Demand]) -> Skin:
 
 
 def exact_volumes(mesh: CellMesh, meshed: Array, skin: Skin, layout: Layout, plan: Plan) -> Array:
-    """The true volume of each region.
+    """The true volume of each region, in the part that is meshed.
 
     OpenCASCADE's figure can be off by 1e-3 for spline surfaces. There it is the meshed volume plus what
     lies between the facets and the true surfaces.
     """
     rooms = layout.rooms.values()
-    exact = plan.stretch * np.bincount(
+    stretch = plan.stretch * plan.copies / 2 ** len(plan.mirrors)
+    exact = stretch * np.bincount(
         [room.region for room in rooms], [room.volume for room in rooms], len(meshed)
     )
     types = {tag: gmsh.model.getType(2, tag) for tag in layout.surfaces}

@@ -34,11 +34,13 @@ def mesh_skin(layout: Layout, asked: dict[int, Demand], field: SizeField, plan: 
         for tag in originals
         if asked[tag].tube and plan.strategy.shortcuts and not gmsh.model.mesh.getEmbedded(2, tag)
     ]
+    copies = max(plan.copies // 2, 1)  # two parts share what lies in a mirror
     for _ in range(_SPLIT_ROUNDS):
         set_options(MeshOnlyVisible=0, MeshSizeFromCurvature=0, MeshSizeMax=plan.sizing.largest)
         gmsh.model.mesh.removeSizeCallback()
         chains = mesh_curves(layout, asked, field, plan)
-        check_count(_TETRAHEDRA_PER_LINE * sum(len(chain.tags) - 1 for chain in chains.values()), plan.sizing)
+        count = sum(len(chain.tags) - 1 for chain in chains.values())
+        check_count(_TETRAHEDRA_PER_LINE * count * copies, plan.sizing)
         _mesh_surfaces([tag for tag in originals if tag not in tubes], asked, field, plan)
         if not _adopt_splits(chains, field):
             break
@@ -59,7 +61,7 @@ def mesh_skin(layout: Layout, asked: dict[int, Demand], field: SizeField, plan: 
     points = _copy_walls(points, elements, layout, plan)
     triangles = np.vstack(list(elements.values()))
     surfaces = np.repeat(list(elements), [len(rows) for rows in elements.values()])
-    check_count(_TETRAHEDRA_PER_TRIANGLE * len(surfaces), plan.sizing)
+    check_count(_TETRAHEDRA_PER_TRIANGLE * len(surfaces) * copies, plan.sizing)
     middles = _middles(points, triangles, np.where(np.isin(surfaces, curved), surfaces, 0), chains, lines)
     used, renumbered = np.unique(triangles, return_inverse=True)
     return Skin(points[used], renumbered.reshape(-1, 3), middles, surfaces)

@@ -30,7 +30,7 @@ def extrude(skin: Skin, layout: Layout, plan: Plan) -> CellMesh:
     }
     chosen = np.isin(skin.surfaces, list(base))
     levels = _levels(layout, plan, plan.full_size[axis])
-    check_count(3 * chosen.sum() * (len(levels) - 1), plan.sizing)
+    check_count(3 * chosen.sum() * (len(levels) - 1) * 2 ** len(plan.mirrors), plan.sizing)
     # Each side of a prism is cut from its lower-ranking vertex upwards. A ranking by position makes
     # the same cut on opposite faces.
     slant = np.where(np.arange(3) == axis, 0, [1, 0.7548776662, 0.5698402910])
@@ -56,6 +56,8 @@ def _levels(layout: Layout, plan: Plan, height: float) -> Array:
         depths = height * np.minimum(fractions, 1 - fractions)
         return np.asarray((surface + plan.sizing.growth * depths).clip(max=min(deep, plan.sizing.largest)))
 
+    if any(mirror.axis == plan.uniform_axis for mirror in plan.mirrors):
+        return height / 2 * spread(height / 2, lambda fractions: sizes((1 + fractions) / 2), 3)
     return np.asarray(height * (spread(height, sizes, 3) - 0.5))
 
 

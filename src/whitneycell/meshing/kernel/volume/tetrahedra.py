@@ -72,7 +72,7 @@ def _centre_lines(skin: Skin, asked: dict[int, Demand], plan: Plan) -> Array:
     bulges = np.sum((centers - skin.nodes[:, :3].mean(axis=1)) * normals, axis=1)[rows]
     candidates = middles - (np.sign(bulges) * radii[rows])[:, None] * inward
     chosen = np.zeros((0, 3))
-    free = np.all(abs(candidates) < plan.size / 2, axis=1)
+    free = np.all(abs(candidates - plan.part.center) < plan.part.half, axis=1)
     for index, (row, point) in enumerate(zip(rows, candidates, strict=True)):
         if free[index]:
             offsets = centers - point
@@ -137,5 +137,5 @@ def _tetrahedra(layout: Layout, field: SizeField, plan: Plan) -> tuple[Array, Ar
     if not all(map(len, elements)):
         raise CrossingError(np.array([point for point in culprits if len(point)]).reshape(-1, 3))
     regions = np.repeat([room.region for room in layout.rooms.values()], list(map(len, elements)))
-    check_count(len(regions), plan.sizing)
+    check_count(len(regions) * plan.copies, plan.sizing)
     return coordinates.reshape(-1, 3), np.vstack(elements), regions
