@@ -28,6 +28,7 @@ class Surface:
     wall: int | None = None  # the axis of the cell's face that it lies in
     source: int | None = None  # for a surface in a high face: the surface in the low face that it copies
     is_image: bool = False  # whether it is a sheet only because of one drawn in the opposite face
+    is_cut: bool = False  # whether it lies in a mirror and is no sheet, so that the whole cell lacks it
 
     @property
     def sheets(self) -> set[int]:
@@ -107,6 +108,7 @@ def lay_out(owners: Owners, arcs: list[list[Copy]], plan: Plan) -> Layout:
         rooms[room_of[tag]].bounds += list(bounds((3, tag)))
     for tag, (axis, side, partner) in walls.items():
         if partner == tag and side < 0:  # the room goes on beyond the mirror
+            surfaces[tag].is_cut = not surfaces[tag].claims
             room = rooms[room_of[sides[tag][0]]]
             room.bounds.append(np.max(room.bounds, axis=0) * np.where(np.arange(3) == axis, -1, 1))
     neighbours = defaultdict(list)

@@ -19,6 +19,8 @@ from whitneycell.meshing.kernel.rooms.survey import Layout, Room, Surface
 
 # A surface curved in one direction loses as little volume with this fraction of the elements per circle.
 SINGLE_CURVATURE = 0.69
+# Gmsh's tetrahedra come out this much larger than asked, and a mirror that cuts a room should be no finer.
+CUT_COARSENING = 1.5
 _TUBE_RADIUS = 0.12  # of the cell's breadth; thinner tubes get long elements
 _TUBE_STRETCH = 4.0
 _TUBE_EVENNESS = 1.2  # the most that a tube's curvature varies, as a ratio

@@ -14,7 +14,7 @@ from whitneycell.meshing.kernel.plan import Plan, TangencyError
 from whitneycell.meshing.kernel.rooms.survey import Layout
 from whitneycell.meshing.kernel.sizes.corners import is_interface
 from whitneycell.meshing.kernel.skin import Skin
-from whitneycell.meshing.solids.lengths import THINNEST, TOLERANCE
+from whitneycell.meshing.solids.lengths import THINNEST
 
 NUDGE = 2.5e-4  # a smaller gap costs many more elements; this one moves η by less than the mesh does
 _CUSP_ANGLE = 0.004  # radians; surfaces that meet at less are tangent
@@ -51,8 +51,7 @@ def gap_sources(skin: Skin, layout: Layout, plan: Plan) -> tuple[Array, Array]:
         )
     curvatures = skin.curvatures[first] + skin.curvatures[second]
     # Beyond a mirror lies the surface's image, at twice the distance and with as much curvature again.
-    in_mirror = np.any(abs(skin.nodes[..., plan.halved]).max(axis=1) < TOLERANCE, axis=1)
-    in_mirror &= ~np.isin(skin.surfaces, layout.sheets)
+    in_mirror = np.isin(skin.surfaces, [tag for tag, surface in layout.surfaces.items() if surface.is_cut])
     narrow = ~adjacent & (widths >= THINNEST) & (widths * curvatures < np.where(in_mirror[second], 1 / 4, 1))
     return points[narrow], plan.sizing.gap * np.sqrt(widths / curvatures / 2)[narrow]
 

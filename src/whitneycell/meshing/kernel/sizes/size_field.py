@@ -6,6 +6,7 @@ from whitneycell.base.arrays import Array
 from whitneycell.meshing.kernel.plan import Plan
 
 _BUCKETS_PER_SIDE = 8
+_MOST_KNOWN = 20_000
 
 
 class SizeField:
@@ -17,6 +18,7 @@ class SizeField:
         self._sizes = np.zeros((0, 2))  # each source's size, and its growth
         # Gmsh asks for one point at a time, so each small cube remembers the sources that matter in it.
         self._buckets: dict[tuple[int, ...], tuple[Array, Array]] = {}
+        self._known: dict[tuple[float, float, float], float] = {}  # and it asks for most points again
 
     def add(self, points: Array, sizes: Array | float, growth: float | None = None) -> None:
         """Ask for elements of these sizes at these points."""
@@ -26,6 +28,7 @@ class SizeField:
         growths = np.full(small.sum(), growth or self._plan.sizing.growth)
         self._sizes = np.vstack([self._sizes, np.column_stack([sizes[small], growths])])
         self._buckets.clear()
+        self._known.clear()
 
     def add_lines(self, ends: Array, sizes: Array, growth: float | None = None) -> None:
         """Ask for elements of these sizes along straight lines, given by (lines, 2, 3) end points."""
@@ -36,6 +39,13 @@ class SizeField:
 
     def at(self, x: float, y: float, z: float) -> float:
         """The size at one point."""
+        if (size := self._known.get((x, y, z))) is None:
+            if len(self._known) > _MOST_KNOWN:
+                self._known.clear()
+            size = self._known[x, y, z] = self._least_at(x, y, z)
+        return size
+
+    def _least_at(self, x: float, y: float, z: float) -> float:
         key = (round(x * _BUCKETS_PER_SIDE), round(y * _BUCKETS_PER_SIDE), round(z * _BUCKETS_PER_SIDE))
         if key not in self._buckets:
             values = self._values(self._points, self._sizes, np.array(key) / _BUCKETS_PER_SIDE)

@@ -14,10 +14,16 @@ from whitneycell.meshing.kernel.plan import Plan
 from whitneycell.meshing.kernel.rooms.arcs import Arc, Copy
 from whitneycell.meshing.kernel.rooms.projection import curve_points
 from whitneycell.meshing.kernel.rooms.survey import Layout
-from whitneycell.meshing.kernel.sizes.demands import SINGLE_CURVATURE, Demand, circle_size
+from whitneycell.meshing.kernel.sizes.corners import is_interface
+from whitneycell.meshing.kernel.sizes.demands import CUT_COARSENING, SINGLE_CURVATURE, Demand, circle_size
 from whitneycell.meshing.kernel.sizes.size_field import SizeField
+from whitneycell.meshing.solids.lengths import TOLERANCE
 
 _LINE = 1  # Gmsh's number for the element type
+# A curve that a mirror cuts is divided once in each part, and rounding up every time would add many lines.
+# Its lines may be too long by this share: less where it lies between materials.
+_LEEWAY, _MATERIAL_LEEWAY = 0.4, 0.18
+_LEAST_DROPPED, _MOST_DROPPED = 0.2, 0.55  # the fraction of a step that is rounded down
 
 
 @dataclass(frozen=True)
@@ -28,7 +34,9 @@ class Chain:
     parameters: Array
 
 
-def spread(length: float, size_at: Callable[[Array], Array], samples: int, least: int = 1) -> Array:
+def spread(
+    length: float, size_at: Callable[[Array], Array], samples: int, least: int = 1, leeway: float = 0.0
+) -> Array:
     """Fractions from 0 to 1 that divide a length into steps of the size asked for at each fraction."""
     fractions = np.linspace(0, 1, samples)
     sizes = size_at(fractions)
@@ -38,7 +46,8 @@ def spread(length: float, size_at: Callable[[Array], Array], samples: int, least
         places = np.flatnonzero(coarse) + 1
         fractions, sizes = np.insert(fractions, places, middles), np.insert(sizes, places, size_at(middles))
     steps = np.append(0, np.cumsum(np.diff(fractions) * length * (1 / sizes[:-1] + 1 / sizes[1:]) / 2))
-    count = max(least, int(np.ceil(steps[-1] - 0.2)))
+    dropped = np.clip(steps[-1] * leeway / (1 + leeway), _LEAST_DROPPED, _MOST_DROPPED)
+    count = max(least, int(np.ceil(steps[-1] - dropped)))
     return np.asarray(np.interp(np.linspace(0, steps[-1], count + 1), steps, fractions))
 
 
@@ -64,7 +73,9 @@ def mesh_curves(layout: Layout, asked: dict[int, Demand], field: SizeField, plan
         first = family[0].arc
         least = max(fewest[copy.arc.curve] for copy in family)
         sizes = partial(_sizes, family, layout, asked, field, plan)
-        fractions = spread(first.distances[-1], sizes, min(len(first.parameters), 17), least)
+        fractions = spread(
+            first.distances[-1], sizes, min(len(first.parameters), 17), least, _leeway(first, layout, plan)
+        )
         points = curve_points(first.curve, first.at(fractions))
         for copy in family:
             moved = (points + copy.steps * plan.size)[:: -1 if copy.backwards else 1]
@@ -129,7 +140,16 @@ def _sizes(
 ) -> Array:
     first = family[0].arc
     nearby = field.along(curve_points(first.curve, first.at(fractions)))
-    return np.asarray(np.minimum(nearby, _own_sizes(family, layout, asked, plan, fractions)))
+    sizes = np.minimum(nearby, _own_sizes(family, layout, asked, plan, fractions))
+    is_inner = all(layout.surfaces[tag].is_cut for tag in layout.neighbours[first.curve])
+    return np.asarray(sizes * (CUT_COARSENING if is_inner else 1))
+
+
+def _leeway(arc: Arc, layout: Layout, plan: Plan) -> float:
+    if not np.any(abs(arc.points[[0, -1]][:, plan.halved]) < TOLERANCE):
+        return 0.0
+    is_material = any(is_interface(layout.surfaces[tag], plan) for tag in layout.neighbours[arc.curve])
+    return _MATERIAL_LEEWAY if is_material else _LEEWAY
 
 
 def _own_sizes(

@@ -10,7 +10,8 @@ from whitneycell.meshing.advice import check_count
 from whitneycell.meshing.kernel.plan import AttemptError, Plan
 from whitneycell.meshing.kernel.rooms.projection import curve_parameters, curve_points, onto_surface
 from whitneycell.meshing.kernel.rooms.survey import Layout
-from whitneycell.meshing.kernel.sizes.demands import Demand
+from whitneycell.meshing.kernel.sizes.corners import is_interface
+from whitneycell.meshing.kernel.sizes.demands import CUT_COARSENING, Demand
 from whitneycell.meshing.kernel.sizes.size_field import SizeField
 from whitneycell.meshing.kernel.skin import Skin
 from whitneycell.meshing.kernel.surface.chains import Chain, mesh_curves
@@ -18,7 +19,7 @@ from whitneycell.meshing.kernel.surface.triangles import flip_edges, split_chord
 from whitneycell.meshing.kernel.surface.tubes import TRIANGLE, mesh_tube
 from whitneycell.meshing.solids.lengths import TOLERANCE
 
-_ALGORITHMS = {"frontal": 6, "delaunay": 5}  # Gmsh's numbers
+_ALGORITHMS = {"frontal": 6, "delaunay": 5, "adapt": 1}  # Gmsh's numbers
 _SPLIT_ROUNDS = 6  # of meshing again with the lines that Gmsh split
 _CHORD_ROUNDS = 4
 # For refusing early: the fewest tetrahedra that a line on a curve, and a triangle, lead to.
@@ -41,7 +42,7 @@ def mesh_skin(layout: Layout, asked: dict[int, Demand], field: SizeField, plan: 
         chains = mesh_curves(layout, asked, field, plan)
         count = sum(len(chain.tags) - 1 for chain in chains.values())
         check_count(_TETRAHEDRA_PER_LINE * count * copies, plan.sizing)
-        _mesh_surfaces([tag for tag in originals if tag not in tubes], asked, field, plan)
+        _mesh_surfaces([tag for tag in originals if tag not in tubes], layout, asked, field, plan)
         if not _adopt_splits(chains, field):
             break
     else:
@@ -73,15 +74,25 @@ def set_options(**options: float) -> None:
         gmsh.option.setNumber(f"Mesh.{name}", value)
 
 
-def _mesh_surfaces(tags: list[int], asked: dict[int, Demand], field: SizeField, plan: Plan) -> None:
+def _mesh_surfaces(
+    tags: list[int], layout: Layout, asked: dict[int, Demand], field: SizeField, plan: Plan
+) -> None:
     def size(dimension: int, tag: int, x: float, y: float, z: float, by_curvature: float) -> float:
         if dimension != 2:
             return field.at(x, y, z)
+        if layout.surfaces[tag].is_cut:
+            return CUT_COARSENING * min(field.at(x, y, z), asked[tag].wave)
         return min(field.at(x, y, z), asked[tag].wave, max(by_curvature, asked[tag].floor))
 
     gmsh.model.setVisibility(gmsh.model.getEntities(2), False)
     gmsh.model.setVisibility([(2, tag) for tag in tags], True)
     set_options(MeshOnlyVisible=1, MeshSizeFromCurvature=plan.sizing.per_circle)
+    if plan.halved:
+        # The other algorithms follow the short lines round a small face, rather than the size asked for.
+        for tag in tags:
+            if layout.surfaces[tag].wall is not None and not is_interface(layout.surfaces[tag], plan):
+                gmsh.model.mesh.setAlgorithm(2, tag, _ALGORITHMS["adapt"])
+        set_options(MeshSizeMax=CUT_COARSENING * plan.sizing.largest)
     set_options(Algorithm=_ALGORITHMS[plan.strategy.triangles])
     gmsh.model.mesh.setSizeCallback(size)
     gmsh.model.mesh.generate(2)
