@@ -19,7 +19,7 @@ class Mirror:
 
 def reflected(part: CellMesh, mirrors: Sequence[Mirror]) -> CellMesh:
     """The part with all its images. Its nodes on a mirror plane must lie there exactly."""
-    mesh = replace(part, points=part.points + 0.0)
+    mesh = replace(part, points=part.points + 0.0) if mirrors else part
     for mirror in mirrors:
         is_off, regions = mesh.points[:, mirror.axis] != 0, np.array(mirror.regions)
         images = np.where(is_off, len(is_off) + np.cumsum(is_off) - 1, np.arange(len(is_off)))

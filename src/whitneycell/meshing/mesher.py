@@ -16,7 +16,6 @@ from whitneycell.geometry.meshed_cell import MeshedCell
 from whitneycell.geometry.shapes.composition import has_surface_bodies, leaves
 from whitneycell.geometry.shapes.imported import CadShape
 from whitneycell.mesh.cell_mesh import CellMesh
-from whitneycell.mesh.reflection import Mirror
 from whitneycell.meshing import routes
 from whitneycell.meshing.advice import TANGENCY_REMEDY, TooFineError, check_box
 from whitneycell.meshing.process import run_kernel
@@ -55,12 +54,16 @@ def mesh_cell(
             progress("Meshing", fraction)
 
     check_box(request.box, max(cell.size), sizing)
-    mirrors, twins = _symmetry(cell, request)
-    request = replace(request, mirrors=mirrors)
-    if reason := routes.has_no_drawing(cell) if strategies else "that was asked for":
-        mesh = _by_level_set(request, reason, report)
+    reason = routes.has_no_drawing(cell) if strategies else "that was asked for"
+    terms = _terms(request, smooths=bool(reason)) if reason or not _has_cad(request) else None
+    twins: tuple[int, ...] = (0, 1, 2)
+    if terms is not None:
+        symmetry = Symmetry(request, terms)
+        request, twins = replace(request, mirrors=symmetry.mirrors()), symmetry.twins()
+    if reason:
+        mesh = _by_level_set(request, reason, report, terms)
     else:
-        mesh = _by_either_route(cell, request, strategies, report)
+        mesh = _by_either_route(cell, request, terms, strategies, report)
     left_out = [
         f"{name} {_LEFT_OUT}"
         for name, inclusion in zip(cell.region_names[1:], cell.inclusions, strict=True)
@@ -86,26 +89,20 @@ def mesh_request(cell: Cell, sizing: Sizing, strategy: Strategy) -> MeshCell:
     )
 
 
-def _symmetry(cell: Cell, request: MeshCell) -> tuple[tuple[Mirror, ...], tuple[int, ...]]:
-    """The mirrors and the twins. What a CAD file, a function or voxels hold cannot be told."""
-    is_known = not (_has_cad(request) or routes.has_no_drawing(cell))
-    if not (is_known and (request.sizing.mirrors or request.sizing.exchanges)):
-        return (), (0, 1, 2)
-    symmetry = Symmetry(request, _terms(request))
-    return symmetry.mirrors(), symmetry.twins()
-
-
 def _has_cad(request: MeshCell) -> bool:
     return any(isinstance(leaf, CadShape) for shape in request.shapes for leaf in leaves(shape))
 
 
 def _by_either_route(
-    cell: Cell, request: MeshCell, strategies: Mapping[str, Strategy], report: Callable[[float], None]
+    cell: Cell,
+    request: MeshCell,
+    terms: list[list[Term]] | None,
+    strategies: Mapping[str, Strategy],
+    report: Callable[[float], None],
 ) -> CellMesh:
     has_cad = _has_cad(request)
     reason = routes.has_many_facets(cell)
-    if not (reason or has_cad):
-        terms = _terms(request)
+    if terms is not None and not reason:
         if reason := routes.has_many_grains(terms, request.box, request.lattice):
             return _by_level_set(request, reason, report)
         reason = routes.has_crowded_joints(terms, request.box, request.lattice)
@@ -181,10 +178,12 @@ def _by_reflecting(
     return None
 
 
-def _by_level_set(request: MeshCell, reason: str, report: Callable[[float], None]) -> CellMesh:
+def _by_level_set(
+    request: MeshCell, reason: str, report: Callable[[float], None], terms: list[list[Term]] | None = None
+) -> CellMesh:
     from whitneycell.meshing.levelset.pipeline import level_set_mesh  # SciPy is slow to import
 
-    mesh = level_set_mesh(request, _terms(request, smooths=True), request.box, report)
+    mesh = level_set_mesh(request, terms or _terms(request, smooths=True), request.box, report)
     note = (
         f"The cell was meshed by a level set, since {reason}. Its error of shape, {mesh.misplaced:.1e} of "
         "the inclusions' volume, counts in the error estimate."

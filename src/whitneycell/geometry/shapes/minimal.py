@@ -54,7 +54,14 @@ class MinimalSurface(Shape, ABC):
     @staticmethod
     @abstractmethod
     def wave(phases: Array) -> Array:
-        """From (n, 3) coordinates in radians."""
+        """From (n, 3) coordinates in radians. It holds no order above the first along any axis."""
+
+    def harmonics(self) -> tuple[Array, Array]:
+        """The (n, 3) orders of the plane waves that `wave` is the sum of, and their complex amplitudes."""
+        orders = np.indices((3, 3, 3)).reshape(3, -1).T - 1
+        phases = 2 * np.pi / 3 * orders
+        amplitudes = np.exp(-1j * orders @ phases.T) @ self.wave(phases) / len(orders)
+        return orders[abs(amplitudes) > 1e-12], amplitudes[abs(amplitudes) > 1e-12]
 
 
 class Gyroid(MinimalSurface):

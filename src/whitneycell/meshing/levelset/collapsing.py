@@ -98,6 +98,10 @@ def _candidates(draft: Draft, shells: Shells, marks: Stars, tries: int) -> tuple
         along = distinct(keys_of(marks.codes[rows], draft.marks[marks.rows[rows]]))
         keys = keys[(lookup(distinct(marks.vertices[rows]), keys >> 32) < 0) | (lookup(along, keys) >= 0)]
     vertices, targets = keys >> 32, keys & 0xFFFFFFFF
+    if draft.halved:  # two faces have one bit
+        sides = draft.mirror_sides()
+        stays = np.all(sides[vertices] * sides[targets >> 3] >= 0, axis=1)
+        vertices, targets = vertices[stays], targets[stays]
     moves = draft.at(targets) - draft.points[vertices]
     order = np.argsort(vertices + norm(moves) / 2)
     nearest = order[np.arange(len(order)) - np.searchsorted(vertices, vertices) < tries]

@@ -52,6 +52,7 @@ def curved_mesh(
         np.hstack([draft.marks, first + np.where(real, on_marks, draft.marks[:, 1:2] - first)]),
         draft.patches,
         draft.owners,
+        draft.halved,
     )
     held = Constraints(draft, patches, nodes.walls, nodes.marks.ravel(), draft.patches.repeat(6))
     bulges = held.settled(points, np.zeros((1, len(points), 3)))[0, len(draft.points) :]

@@ -154,6 +154,10 @@ def _sharp_edges(draft: Draft, patches: Patches, rows: Array, conducts: Array) -
     middles = draft.at(draft.marks[rows][:, TRIANGLE_EDGES]).mean(axis=2).reshape(-1, 3)
     normals = patches.measure(draft.patches[rows].repeat(3), middles)[1]
     is_bent = abs(dot(normals, normals[first[edges]])) < np.cos(np.radians(REFINED_DEGREES))
+    # In a mirror a mark meets its own image.
+    sides = draft.mirror_sides()[draft.marks[rows][:, TRIANGLE_EDGES] >> 3].reshape(-1, 2, 3)
+    leans = (abs(normals) * (sides[:, 0] * sides[:, 1] > 0)).max(axis=1)
+    is_bent |= abs(1 - 2 * leans**2) < np.cos(np.radians(REFINED_DEGREES))
     is_sharp = np.bincount(edges, is_bent) > 0
     return keys[is_sharp], np.bincount(edges, conducts[rows].repeat(3))[is_sharp] > 0
 
@@ -162,5 +166,8 @@ def _part_sizes(draft: Draft, rows: Array, areas: Array) -> Array:
     """For each vertex, the side of a cube with as much surface as the connected marks that it is on."""
     marks = draft.marks[rows] >> 3
     parts = components(len(draft.points), marks[:, :2].ravel(), marks[:, 1:].ravel())
-    sides = np.sqrt(np.bincount(parts[marks[:, 0]], areas[rows], len(parts)) / 6)
+    copies = np.prod(
+        [1 + (np.bincount(parts, abs(own), len(parts)) > 0) for own in draft.mirror_sides().T], axis=0
+    )
+    sides = np.sqrt(copies * np.bincount(parts[marks[:, 0]], areas[rows], len(parts)) / 6)
     return np.asarray(sides[parts].clip(1e-3, np.median(draft.size)))

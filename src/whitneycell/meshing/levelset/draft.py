@@ -33,6 +33,8 @@ class Draft:
     marks: Array = field(default_factory=lambda: np.zeros((0, 3), int))
     patches: Array = field(default_factory=lambda: np.zeros(0, int))  # of each mark
     owners: Array = field(default_factory=lambda: np.zeros(0, int))
+    # Along these axes it fills only the plus half, and a vertex in either face has no image.
+    halved: tuple[int, ...] = ()
 
     def at(self, codes: Array) -> Array:
         """The coordinates of corners."""
@@ -43,7 +45,21 @@ class Draft:
     @property
     def walls(self) -> Array:
         """For each vertex, a bit for each axis across which it lies in the box's faces."""
-        return np.asarray((self.points == -self.size / 2) @ _BITS)
+        return np.asarray(((self.points == -self.size / 2) | (self.mirror_sides() != 0)) @ _BITS)
+
+    def mirror_sides(self) -> Array:
+        """(vertices, 3): -1 in a mirror, 1 in the face parallel to it, and 0 elsewhere."""
+        sides = (self.points == self.size / 2).astype(int) - (self.points == 0)
+        return np.asarray(sides * [axis in self.halved for axis in range(3)])
+
+    def halve(self, axis: int) -> None:
+        """Keep the plus half of a grid, which has no marks and no element across the middle."""
+        kept = self.at(self.tetrahedra)[..., axis].mean(axis=1) > 0
+        codes, self.regions = self.tetrahedra[kept], self.regions[kept]
+        self.tetrahedra = np.where(codes & _BITS[axis], codes - _BITS[axis] + 8 * len(self.points), codes)
+        self.points = np.vstack([self.points, self.points + np.eye(3)[axis] * self.size])
+        self.halved = (*self.halved, axis)
+        self.compact()
 
     def lengths(self, keys: Array) -> Array:
         start, end = ends_of(keys)

@@ -1,7 +1,7 @@
 """From the terms of a cell's inclusions to a curved periodic mesh, with a measure of its error of shape."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from whitneycell.base.limits import MAX_GRID_TETRAHEDRA
 from whitneycell.geometry.shapes.minimal import scattered
 from whitneycell.mesh import jacobian
 from whitneycell.mesh.cell_mesh import OPPOSITE_EDGES, CellMesh, InclusionVolume
+from whitneycell.mesh.reflection import image_leaders, reflected, with_images
 from whitneycell.mesh.sheets import add_sheet_images
 from whitneycell.meshing import mending
 from whitneycell.meshing.advice import TooFineError, check_count, curved_advice
@@ -71,6 +72,10 @@ def level_set_mesh(
     progress(0.1)
 
     draft = grid_draft(size, min(sizing.largest, 0.25))
+    # A sheet that ends at a mirror would seem to have a rim there.
+    mirrors = request.mirrors if all(piece.plane is None for piece in scene.pieces) else ()
+    for mirror in mirrors:
+        draft.halve(mirror.axis)
     refine_grid(draft, near)
     carve(draft, scene, lambda done: progress(0.15 + 0.15 * done))
     # Where there is much surface, its triangles may bend more, and its elements stretch.
@@ -83,7 +88,7 @@ def level_set_mesh(
     for _ in range(_MOST_REFINEMENTS):
         if improver.refine() <= len(draft.tetrahedra) // 200:
             break
-        check_count(len(draft.tetrahedra) / 2, sizing)
+        check_count(len(draft.tetrahedra) * 2 ** len(mirrors) / 2, sizing)
         improver.swap(2)
         improver.relocate()
     for count in range(_POLISHINGS):
@@ -101,7 +106,8 @@ def level_set_mesh(
     mesh, marks = curved_mesh(draft, scene.patches, demands.sensitivity, scale)
     mesh = add_sheet_images(mending.straighten(mesh))
     between = misfit(mesh, marks, draft, scene.patches, demands.sensitivity, len(request.names))
-    mesh = _measured(mesh, between, scene, request, inclusions, probed)
+    between = Misfit(*(with_images(amounts, mirrors) for amounts in astuple(between)))
+    mesh = _measured(reflected(mesh, mirrors), between, scene, request, inclusions, probed)
     mesh = _sharpened(mesh, marks, draft, demands.sharp_edges(draft, scene.patches), request)
     return replace(mesh, notes=(*mesh.notes, *_about_contacts(contacts, scale)))
 
@@ -133,7 +139,7 @@ def _sharpened(
     if not conducts.any():
         return mesh
     number, is_sharp = (
-        mesh.periodic_numbers,
+        image_leaders(mesh)[0],
         np.isin(draft.marks >> 3, np.array(ends_of(keys[conducts])) >> 3),
     )
     is_singular, on_rim = (

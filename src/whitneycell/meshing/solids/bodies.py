@@ -143,9 +143,18 @@ class Field(Body):
     is_smoothed: bool = False  # whether it stands for voxels, and so has no detail under a few steps
     lost: float = 0.0  # the volume by which smoothing changed it
     lost_at: Array | None = None  # where that removed a whole feature, if anywhere
+    # What defines it, where that is known: (n, 6) rows of a wave vector, the real and imaginary parts of its
+    # amplitude, and the level over which their sum is inside; or a scan's labels, the chosen, and its sides.
+    harmonics: Array | None = None
+    voxels: tuple[Array, tuple[int, ...], Array] | None = None
 
     def contains(self, points: Array) -> Array:
         return np.asarray(super().contains(points) & (self.function(points) < 0))
 
     def reflect(self) -> Body:
-        return replace(self, function=lambda points: self.function(points * [1, 1, -1]))
+        return replace(
+            self,
+            function=lambda points: self.function(points * [1, 1, -1]),
+            harmonics=None if self.harmonics is None else self.harmonics * [1, 1, -1, 1, 1, 1],
+            voxels=self.voxels and (self.voxels[0][:, :, ::-1], *self.voxels[1:]),
+        )

@@ -1,6 +1,6 @@
 """The bodies of shapes that have no drawing, in a scaled cell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,7 +33,8 @@ class Fields:
         from whitneycell.meshing.solids.voxels import scan_body  # SciPy is slow to import
 
         sides = self.size if shape.size is None else np.array(shape.size) / self.scale
-        return [scan_body(shape.labels, shape.label, sides, self._are_periods(sides))]
+        body = scan_body(shape.labels, shape.label, sides, self._are_periods(sides))
+        return [replace(body, voxels=(shape.labels, shape.label, sides))]
 
     def smoothed(self, body: Faceted) -> Field:
         from whitneycell.meshing.solids.voxels import surface_body
@@ -54,12 +55,16 @@ class Fields:
                 f"got {tuple((periods * self.scale).tolist())}"
             )
         gain = periods.mean() / (2 * np.pi) / 1.4  # makes the slope about 1
+        orders, waves = shape.harmonics()
 
         def side(sign: int, level: float) -> Field:
             def function(points: Array) -> Array:
                 return np.asarray(gain * (level - sign * shape.wave(2 * np.pi / periods * points)))
 
-            return Field(np.full(3, np.inf), function, periods / _STEPS_PER_PERIOD)
+            rows = np.column_stack(
+                [orders / periods, sign * waves.real, sign * waves.imag, [level] * len(waves)]
+            )
+            return Field(np.full(3, np.inf), function, periods / _STEPS_PER_PERIOD, harmonics=rows)
 
         return [side(1, -shape.level), side(-1, -shape.level)] if shape.sheet else [side(1, shape.level)]
 

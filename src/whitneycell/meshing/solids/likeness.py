@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from hashlib import sha256
 
 import numpy as np
 
 from whitneycell.base.arrays import Array
 from whitneycell.mesh.indexing import neighbours, sides_of
-from whitneycell.meshing.solids.bodies import Ball, Block, Body, Capsule, Extrusion, Frustum, Ring
+from whitneycell.meshing.solids.bodies import Ball, Block, Body, Capsule, Extrusion, Field, Frustum, Ring
 from whitneycell.meshing.solids.coil import Coil
 from whitneycell.meshing.solids.faceted import Faceted
 from whitneycell.meshing.solids.terms import Placed, Term
@@ -126,7 +127,11 @@ def _trace(part: Placed, matrix: Array) -> _Trace:
             sides, normals = _creases(body.points @ axes, body.triangles)
             middle = sides.mean(axis=(0, 1))
             rows, centre = _table(_segments(sides - middle), _squares(normals)), centre + middle
-    if rows is not None:
+        case Field() if body.harmonics is not None:
+            rows, is_bounded = _table(body.harmonics[:, :3] @ axes, body.harmonics[:, 3:]), np.ones(3, bool)
+        case Field() if body.voxels is not None and _is_zero(axes - np.rint(axes)):
+            rows, is_bounded = _digest(*body.voxels, axes), np.ones(3, bool)
+    if rows is not None and len(rows) > 1:
         rows = rows[np.argsort(rows @ _WEIGHTS[: rows.shape[1]])]
     return _Trace(type(body), centre, axes[is_bounded].T @ axes[is_bounded], rows)
 
@@ -144,6 +149,13 @@ def _squares(vectors: Array) -> Array:
 
 def _segments(ends: Array) -> Array:
     return np.hstack([ends.mean(axis=1), _squares(ends[:, 1] - ends[:, 0])])
+
+
+def _digest(labels: Array, chosen: tuple[int, ...], sides: Array, axes: Array) -> Array:
+    """One row that tells voxels whose own axes lie along the cell's."""
+    order = abs(axes).argmax(axis=0)
+    turned = np.flip(labels, np.flatnonzero(axes.sum(axis=1) < 0).tolist()).transpose(order)
+    return np.array([[*turned.shape, *sides[order], *chosen, *sha256(turned.tobytes()).digest()]])
 
 
 def _corners(vertices: Array) -> Array:

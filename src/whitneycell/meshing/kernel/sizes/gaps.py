@@ -4,13 +4,14 @@ Where a gap of width g opens with the curvature κ, the field changes over the d
 elements much longer than that would bulge through the far side. Flat gaps need nothing.
 """
 
+import gmsh
 import numpy as np
 
 from whitneycell.base.arrays import Array
 from whitneycell.mesh.indexing import chunks
 from whitneycell.mesh.triangles import surface_frame
 from whitneycell.meshing.faces import place
-from whitneycell.meshing.kernel.plan import Plan, TangencyError
+from whitneycell.meshing.kernel.plan import AttemptError, Plan, TangencyError
 from whitneycell.meshing.kernel.rooms.survey import Layout
 from whitneycell.meshing.kernel.sizes.corners import is_interface
 from whitneycell.meshing.kernel.skin import Skin
@@ -18,6 +19,7 @@ from whitneycell.meshing.solids.lengths import THINNEST
 
 NUDGE = 2.5e-4  # a smaller gap costs many more elements; this one moves η by less than the mesh does
 _CUSP_ANGLE = 0.004  # radians; surfaces that meet at less are tangent
+_NEAR_CUSP = 0.1
 _FLAT = 0.01  # a triangle with less curvature makes no gap narrow
 _FACING = 0.8  # the least cosine between the normals on the two sides of a gap
 _SETTLED = 0.005  # the last step of Newton's method, in barycentric coordinates
@@ -27,6 +29,8 @@ _PROBES = np.array([[1, 1, 1], [8, 1, 1], [1, 8, 1], [1, 1, 8], [1, 5, 5], [5, 1
 
 def gap_sources(skin: Skin, layout: Layout, plan: Plan) -> tuple[Array, Array]:
     """Points in narrow gaps, and the sizes wanted there. Raises TangencyError where surfaces touch."""
+    if plan.halved and skin.lengths.min() < 0.99 * THINNEST:  # no probe would reach such a gap in a corner
+        raise AttemptError("two surfaces nearly touch in a mirror")
     first, second = _candidates(skin, plan)
     probes = np.tile(_PROBES / _PROBES.sum(axis=1, keepdims=True), (len(first), 1))
     first, second = np.repeat(first, len(_PROBES)), np.repeat(second, len(_PROBES))
@@ -43,6 +47,12 @@ def gap_sources(skin: Skin, layout: Layout, plan: Plan) -> tuple[Array, Array]:
     )
     touching = ~adjacent & (widths < THINNEST)
     touching[pair[np.linalg.norm(sines, axis=1) < _CUSP_ANGLE]] = True
+    if plan.halved:
+        # A contact in a mirror is a corner of the part, where the triangles' own normals are too rough.
+        (rows,) = np.nonzero(np.linalg.norm(sines, axis=1) < _NEAR_CUSP)
+        corners = skin.points[skin.triangles[first[pair[rows]], own[rows]]]
+        one, two = (_true_normals(skin.surfaces[side[pair[rows]]], corners) for side in (first, second))
+        touching[pair[rows[np.linalg.norm(np.cross(one, two), axis=1) < _CUSP_ANGLE]]] = True
     # A needle of a triangle can fold over its neighbour, which is a fault of this skin, not of the shapes.
     touching &= (skin.surfaces[first] != skin.surfaces[second]) & ~skin.folded[first] & ~skin.folded[second]
     if touching.any():
@@ -54,6 +64,14 @@ def gap_sources(skin: Skin, layout: Layout, plan: Plan) -> tuple[Array, Array]:
     in_mirror = np.isin(skin.surfaces, [tag for tag, surface in layout.surfaces.items() if surface.is_cut])
     narrow = ~adjacent & (widths >= THINNEST) & (widths * curvatures < np.where(in_mirror[second], 1 / 4, 1))
     return points[narrow], plan.sizing.gap * np.sqrt(widths / curvatures / 2)[narrow]
+
+
+def _true_normals(surfaces: Array, points: Array) -> Array:
+    normals = np.zeros_like(points)
+    for tag in np.unique(surfaces).tolist():
+        parameters = gmsh.model.getParametrization(2, tag, points[surfaces == tag].ravel())
+        normals[surfaces == tag] = gmsh.model.getNormal(tag, parameters).reshape(-1, 3)
+    return normals
 
 
 def _candidates(skin: Skin, plan: Plan) -> tuple[Array, Array]:
