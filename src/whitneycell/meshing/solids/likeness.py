@@ -154,7 +154,7 @@ def _segments(ends: Array) -> Array:
 def _digest(labels: Array, chosen: tuple[int, ...], sides: Array, axes: Array) -> Array:
     """One row that tells voxels whose own axes lie along the cell's."""
     order = abs(axes).argmax(axis=0)
-    turned = np.flip(labels, np.flatnonzero(axes.sum(axis=1) < 0).tolist()).transpose(order)
+    turned = np.flip(labels, tuple(np.flatnonzero(axes.sum(axis=1) < 0).tolist())).transpose(order)
     return np.array([[*turned.shape, *sides[order], *chosen, *sha256(turned.tobytes()).digest()]])
 
 
