@@ -58,6 +58,7 @@ CELLS = {
         (0, 1, 2),
     ),
     "sheet in a face": (cell_of((wc.Box((0.6, 0.4, 0), (0, 0, 0.5)), wc.PEC)), (0, 1)),
+    "tips in mirrors": (cell_of((wc.Strut((-0.1, 0, 0), (0.1, 0, 0), 0.2), 4)), (0, 1, 2)),
     "nudged": (cell_of((wc.Sphere(0.3, (0.2, 0, 0)), 4)), (1, 2)),
     "level set": (cell_of((wc.SchwarzP(0.4), 4)), (0, 1, 2)),
 }
@@ -89,6 +90,11 @@ def test_a_rim_is_set_back_as_if_the_mesh_had_no_mirrors(name):
     ]
     assert shortened[0] == pytest.approx(shortened[1], rel=0.1)
     assert shortened[0] > 1e-3
+
+
+def test_a_needle_is_halved_through_its_tips(checked):
+    mesh = mesh_cell(cell_of((wc.Ellipsoid((0.15, 0.15, 0.4)), 4)), MIRRORED)
+    assert checked(mesh).mirrors == (0, 1, 2)
 
 
 def test_the_image_of_one_inclusion_is_the_other():

@@ -96,8 +96,11 @@ class Frustum(Body):
         return np.asarray(np.linspace((self.bottom, 0, -height), (self.top, 0, height), 25) @ self.spin.T)
 
 
+@dataclass(frozen=True, eq=False)
 class Capsule(Body):
     """A cylinder with half a ball on each end."""
+
+    is_halved: bool = False  # whether a mirror may cut it through its tips, which must then be no poles
 
     def contains(self, points: Array) -> Array:
         radius, reach = self.half[0], self.half[2] - self.half[0]

@@ -140,7 +140,11 @@ class Expansion:
                 start, end = np.array([shape.start, shape.end]) / self.scale
                 (radius,), reach = scaled(shape.radius), rounded(float(np.linalg.norm(end - start))) / 2
                 frame = motions.frame(tuple(end - start))
-                return Capsule(np.array([radius, radius, radius + reach])), frame, (start + end) / 2
+                return (
+                    Capsule(np.array([radius, radius, radius + reach]), bool(self.halved)),
+                    frame,
+                    (start + end) / 2,
+                )
             case primitives.Cone():
                 bottom, top, height = scaled(shape.radius, shape.top_radius, shape.height)
                 body = Frustum(np.array([max(bottom, top), max(bottom, top), height / 2]), bottom, top)
@@ -197,6 +201,11 @@ class Expansion:
 
         random = np.random.default_rng(self.strategy.seed)
         choices = [placed.body.random_spin(random) for _ in range(self.strategy.seam_choices)]
+        if isinstance(placed.body, Ball) and self.halved:
+            poles = replace(placed.body, spin=choices[0]).seam()[[0, -1]] @ placed.rotation.T + placed.offset
+            steps = (2 * poles / self.size)[:, is_halved]
+            if abs(steps - np.rint(steps)).min() < TOLERANCE:  # Gmsh cannot mesh round a pole that is cut
+                choices = [Ball(np.ones(3)).random_spin(random) for _ in choices]
         return replace(placed, body=max((replace(placed.body, spin=spin) for spin in choices), key=clearance))
 
 

@@ -13,6 +13,7 @@ from whitneycell.meshing.solids.bodies import Ball, Block, Body, Capsule, Extrus
 occ = gmsh.model.occ
 
 _BLUNT = 0.02  # Gmsh folds triangles at a cone's tip, so it is cut off at this fraction: 8e-6 of the volume
+_LEAN = 50  # degrees
 
 
 @singledispatch
@@ -69,6 +70,10 @@ def _extrusion(body: Extrusion, low: Array, high: Array) -> list[Entity]:
 @draw.register
 def _capsule(body: Capsule, low: Array, high: Array) -> list[Entity]:
     radius, reach = body.half[0], body.half[2] - body.half[0]
+    if body.is_halved:
+        shaft = [(3, occ.addCylinder(0, 0, -reach, 0, 0, 2 * reach, radius))]
+        caps = [turn(_cap(radius, reach), motions.rotation("x", degrees)) for degrees in (0, 180)]
+        return turn(occ.fuse(shaft, caps[0] + caps[1])[0], body.spin)
     bottom, start, end, top, lower, upper = (
         occ.addPoint(x, 0, z)
         for x, z in ((0, low[2]), (radius, -reach), (radius, reach), (0, high[2]), (0, -reach), (0, reach))
@@ -79,6 +84,14 @@ def _capsule(body: Capsule, low: Array, high: Array) -> list[Entity]:
     solids = [entity for entity in occ.revolve(section, 0, 0, 0, 0, 0, 1, 2 * np.pi) if entity[0] == 3]
     occ.remove([*section, (0, lower), (0, upper)], recursive=True)
     return turn(solids, body.spin)
+
+
+def _cap(radius: float, height: float) -> list[Entity]:
+    """The upper half of a ball whose pole leans towards +x, with its seam running on from there."""
+    ball = turn([(3, occ.addSphere(0, 0, 0, radius))], motions.rotation("y", _LEAN))
+    cap: list[Entity] = occ.intersect(ball, [(3, occ.addCylinder(0, 0, 0, 0, 0, 2 * radius, 2 * radius))])[0]
+    occ.translate(cap, 0, 0, height)
+    return cap
 
 
 def bounds(entity: Entity) -> Array:

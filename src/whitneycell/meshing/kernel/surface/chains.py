@@ -148,8 +148,10 @@ def _sizes(
 def _leeway(arc: Arc, layout: Layout, plan: Plan) -> float:
     if not np.any(abs(arc.points[[0, -1]][:, plan.halved]) < TOLERANCE):
         return 0.0
-    is_material = any(is_interface(layout.surfaces[tag], plan) for tag in layout.neighbours[arc.curve])
-    return _MATERIAL_LEEWAY if is_material else _LEEWAY
+    if not any(is_interface(layout.surfaces[tag], plan) for tag in layout.neighbours[arc.curve]):
+        return _LEEWAY
+    # Nothing corrects the volume that an extruded outline loses.
+    return _MATERIAL_LEEWAY if plan.uniform_axis is None else 0.0
 
 
 def _own_sizes(
