@@ -122,6 +122,7 @@ def fullwave_slab(
     mesh_size: float | str | None = None,
     sweep: str = "auto",
     solver: str = "auto",
+    symmetry: str = "auto",
     progress: Progress | None = None,
 ) -> FullWaveSlab:
     """Scatter plane waves from `layers` cells stacked along `axis`. Any number costs the solve of one.
@@ -143,7 +144,14 @@ def fullwave_slab(
     """
     from whitneycell.solving.fullwave import checked_illumination, solve_slab
 
-    options = {"accuracy": accuracy, "order": order, "mesh_size": mesh_size, "sweep": sweep, "solver": solver}
+    options = {
+        "accuracy": accuracy,
+        "order": order,
+        "mesh_size": mesh_size,
+        "sweep": sweep,
+        "solver": solver,
+        "symmetry": symmetry,
+    }
     request = checked_request(cell, wavelength, frequency, options)
     light = checked_illumination(request, layers, axis, theta, phi, before, after)
     slab = solve_slab(request, light, progress or silent)

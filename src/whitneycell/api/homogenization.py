@@ -26,6 +26,7 @@ def homogenize(
     tolerance: float | None = None,
     sweep: str = "auto",
     solver: str = "auto",
+    symmetry: str = "auto",
     progress: Progress | None = None,
 ) -> Result:
     """The effective parameters of `cell`, at one wavelength or along a sweep.
@@ -41,6 +42,7 @@ def homogenize(
         tolerance: refine the mesh until `error_estimate` is below this, or warn.
         sweep: "auto" uses a reduced model where that pays; "direct" solves each wavelength in full.
         solver: "auto", "rslab", "superlu" or "mkl".
+        symmetry: "auto" finds the mirror planes through the cell's centre, and solves one part; or "none".
         progress: called with the name of a stage and the fraction of it that is done.
 
     Raises:
@@ -55,7 +57,7 @@ def homogenize(
         array([1.6  , 1.6  , 1.176])
     """
     options = {"modes": modes, "accuracy": accuracy, "order": order, "mesh_size": mesh_size}
-    options |= {"tolerance": tolerance, "sweep": sweep, "solver": solver}
+    options |= {"tolerance": tolerance, "sweep": sweep, "solver": solver, "symmetry": symmetry}
     if is_zero_frequency(wavelength, frequency):
         limit = solved_static(cell, None, None, options, progress)
         warn(limit.warnings)

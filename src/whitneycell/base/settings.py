@@ -9,12 +9,14 @@ from whitneycell.base.checks import check_choice, check_whole, positive
 Modes = Literal["auto", "periodic", "electric", "magnetic", "both", "bloch"]
 Accuracy = Literal["draft", "normal", "fine"]
 Sweep = Literal["auto", "direct"]
+Symmetry = Literal["auto", "none"]
 SolverName = Literal["auto", "rslab", "superlu", "mkl"]
 CHOICES: dict[str, tuple[str, ...]] = {
     "modes": get_args(Modes),
     "accuracy": get_args(Accuracy),
     "sweep": get_args(Sweep),
     "solver": get_args(SolverName),
+    "symmetry": get_args(Symmetry),
 }
 
 # Keyword arguments on their way to a function, which checks them itself.
@@ -22,6 +24,7 @@ Keywords: TypeAlias = dict[str, Any]
 
 # Called with what is being done, and the fraction of that which is finished.
 Progress: TypeAlias = Callable[[str, float], None]
+Report: TypeAlias = Callable[[float], None]  # the same within one stage
 
 
 def silent(_stage: str, _fraction: float) -> None:
@@ -39,6 +42,7 @@ class Settings:
     tolerance: float | None = None
     sweep: str = "auto"
     solver: str = "auto"
+    symmetry: str = "auto"
 
     def __post_init__(self) -> None:
         for field, choices in CHOICES.items():

@@ -16,7 +16,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 from whitneycell.base.checks import shown
 from whitneycell.base.errors import InputError
 from whitneycell.base.limits import MAX_INCLUSIONS, MAX_SHAPE_PARTS, MAX_SWEEP_POINTS
-from whitneycell.base.settings import Accuracy, Keywords, Modes, SolverName, Sweep
+from whitneycell.base.settings import Accuracy, Keywords, Modes, SolverName, Sweep, Symmetry
 
 # A table as TOML gives it, not yet checked.
 RawTable: TypeAlias = dict[str, Any]
@@ -130,6 +130,7 @@ class SolveTable(Table):
     tolerance: Annotated[float, Field(gt=0, lt=1)] | None = None
     sweep: Sweep | None = None
     solver: SolverName | None = None
+    symmetry: Symmetry | None = None
 
 
 class JobTable(Table):

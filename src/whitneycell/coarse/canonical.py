@@ -5,15 +5,21 @@ One field has 12 components: mean, shear, twist and curl, each along x, y and z.
 where (i, j, l) is cyclic and the minus side comes first.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from whitneycell.base.arrays import Array
 from whitneycell.base.axes import LAST, NEXT
+from whitneycell.base.parities import UNIFORM, may_couple
 
 MEAN, SHEAR, TWIST, CURL = (slice(start, start + 3) for start in (0, 3, 6, 9))
 E_ROWS = np.arange(24).reshape(4, 2, 3)[:, 0].ravel()
 H_ROWS = E_ROWS + 3
 DIFFERENCES = np.repeat([0, 1, 2, 1], 3)  # how often each component is differenced, and divided by k
+
+# (15, 3): the sign of each component of e, and of its twists' steps, in each mirror. Those of h are opposite.
+SIGNS = np.vstack([UNIFORM, -UNIFORM, -np.ones((3, 3), int), -UNIFORM, -np.ones((3, 3), int)])
 
 COLUMN_NAMES = tuple(
     f"{kind} {field}{axis}" for kind in ("mean", "shear", "twist", "curl") for field in "EH" for axis in "xyz"
@@ -74,3 +80,9 @@ def with_twist_steps(components: Array) -> Array:
 def stokes(e: Array, h: Array) -> tuple[Array, Array]:
     """Ψ^EH and Ψ^DB from the 15 components of e and of h: the curl of one field is the flux of the other."""
     return pair(e[:, :12], h[:, :12]), pair(1j * h[:, 9:], -1j * e[:, 9:])
+
+
+def allowed_entries(mirrors: Sequence[int]) -> Array:
+    """(12, 24): the entries of η that these mirror planes do not forbid."""
+    inputs = pair(SIGNS[None, :12], -SIGNS[None, :12])[0]
+    return may_couple(pair(-SIGNS[None, 9:], SIGNS[None, 9:])[0], inputs, mirrors)

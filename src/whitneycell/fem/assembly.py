@@ -53,8 +53,9 @@ def local_matrices(fields: Array, measure: Array, tensors: Array) -> Array:
 
 
 def assemble(space: Space, forms: Sequence[Form]) -> list[Sparse]:
-    """The matrix of each form, in one pass over the elements."""
+    """The matrix of each form, in one pass over the elements. Each stands for its mirror images too."""
     sums = [MatrixSum(space.count) for _ in forms]
+    copies = 2 ** len(space.cell_mesh.mirrors)
     everything = np.arange(len(space.element.orders))
     functions = {False: everything, True: everything[~space.element.is_gradient]}
     for elements, basis in space.chunks():
@@ -64,6 +65,6 @@ def assemble(space: Space, forms: Sequence[Form]) -> list[Sparse]:
             used = tensors.any(axis=(1, 2))
             if used.any():
                 part = slice(None) if used.all() else used
-                local = local_matrices(fields[form.of_curls][part], basis.dx[part], tensors[part])
+                local = local_matrices(fields[form.of_curls][part], copies * basis.dx[part], tensors[part])
                 matrix.add(space.element_dofs[elements[part]][:, functions[form.of_curls]], local)
     return [matrix.total() for matrix in sums]

@@ -76,14 +76,15 @@ def edge_samples(space: Space) -> list[Samples]:
 
 
 def circulations(space: Space) -> Sparse:
-    """Rows (12, dofs) of ones that sum the field along each edge of the cell.
+    """Rows (12, dofs) of signs that sum the field along each edge of the cell.
 
-    Only the lowest-order functions have a circulation, and every mesh edge runs up its axis.
+    Only the lowest-order functions have a circulation.
     """
     whitney = space.element_dofs[:, space.element.orders == 1]
     rows = np.zeros((12, space.count))
+    steps = np.diff(space.nodes[:, TETRAHEDRON_EDGES], axis=2).sum(axis=(2, 3))
     for row, marks in zip(rows, _edge_marks(space), strict=True):
-        row[whitney[marks]] = 1
+        row[whitney[marks]] = np.sign(steps[marks])
     return sparse.csr_array(rows)
 
 

@@ -10,11 +10,12 @@ from whitneycell.fem.space import Space
 
 @dataclass(frozen=True, eq=False)
 class Tie:
-    """The field on one surface is `factor` times that on another: 1, a phase or a sign."""
+    """The field in one place is `sign` times `factor` times that in another."""
 
     dofs: Array  # (2, pairs): each original, and its image
     vertices: Array  # (2, pairs), likewise
     factor: Array  # one for all wavelengths, or one for each
+    sign: int = 1
 
 
 class Condition:

@@ -11,9 +11,11 @@ from skfem import CellBasis, MappingIsoparametric, MeshTet2
 from skfem.assembly import Dofs
 
 from whitneycell.base.arrays import Array
+from whitneycell.base.parallel import Memo
 from whitneycell.fem.elements import ElementTetNedelec
 from whitneycell.fem.quadrature import simplex_rule
 from whitneycell.mesh.cell_mesh import NO_OWNER, TETRAHEDRON_EDGES, TETRAHEDRON_FACETS, CellMesh
+from whitneycell.mesh.images import element_images, is_beyond, is_original
 from whitneycell.mesh.indexing import find_rows
 from whitneycell.mesh.numbering import by_coordinates, classes
 
@@ -87,6 +89,7 @@ class Space:
         self.count, self.vertex_count = int(self.dofs.N), int(topology.nvertices)
         # For a face with a film in it: what each degree of freedom, and each vertex, is on its outer side.
         self._outside: dict[tuple[int, int], tuple[Array, Array]] = {}
+        self._known = Memo()
         self.dof_orders = self.per_dof(self.element.orders)  # the lowest order of a solve that uses each
 
     def cut_along(self, marked: Array) -> Self:
@@ -108,7 +111,7 @@ class Space:
     def doubled_in_faces(self, marked: Array) -> Self:
         """A space in which the marked facets in the cell's faces have an outer side, joined at its rim."""
         space = copy(self)
-        space._outside = {}
+        space._outside, space._known = {}, Memo()
         for face in product(range(3), (-1, 1)):
             in_face = self.on_face(*face)[2]
             if (in_face & marked).any():
@@ -142,6 +145,9 @@ class Space:
 
     def edge_ends(self) -> tuple[Array, Array]:
         """The lowest-order degree of freedom of each edge, and its two vertices (edges, 2)."""
+        return self._known.get("edges", self._edge_ends)
+
+    def _edge_ends(self) -> tuple[Array, Array]:
         dofs = self.element_dofs[:, self.element.orders == 1].ravel()
         ends = self.vertices[:, TETRAHEDRON_EDGES].reshape(-1, 2)
         pairs = [(dofs, ends), *((of[dofs], at[ends]) for of, at in self._outside.values())]
@@ -166,8 +172,8 @@ class Space:
         )
 
     def chunks(self) -> Iterator[tuple[Array, Any]]:
-        """The elements that hold field, a few at a time, each lot with its basis."""
-        elements = np.flatnonzero(self.active)
+        """The elements that hold field and are no mirror images, a few at a time, each lot with its basis."""
+        elements = np.flatnonzero(self.active & is_original(self.cell_mesh))
         rule = simplex_rule(3, 2 * self.order)
         for start in range(0, len(elements), CHUNK):
             chunk = elements[start : start + CHUNK]
@@ -175,7 +181,10 @@ class Space:
 
     def on_face(self, axis: int, side: int) -> tuple[Array, Array, Array]:
         """Which vertices, edges and facets of each element lie in the cell's face on `side` = ±1."""
-        vertices = self.nodes[:, :4, axis] == side * self.size[axis] / 2
+        return self._known.get((axis, side), lambda: self._on_plane(axis, side * self.size[axis] / 2))
+
+    def _on_plane(self, axis: int, height: float) -> tuple[Array, Array, Array]:
+        vertices = self.nodes[:, :4, axis] == height
         return vertices, vertices[:, TETRAHEDRON_EDGES].all(2), vertices[:, TETRAHEDRON_FACETS].all(2)
 
     def facet_functions(self) -> Array:
@@ -194,6 +203,26 @@ class Space:
 
     def partners(self, axis: int) -> tuple[Array, Array]:
         """The degrees of freedom, then the vertices: each (2, n), on the minus face and on the plus face."""
+        return self._known.get(("partners", axis), lambda: self._partners(axis))
+
+    def mirror_pairs(self, axis: int) -> tuple[Array, Array]:
+        """The same for all those on the plus side of a mirror or in it, and their images."""
+        return self._known.get(("mirror", axis), lambda: self._mirror_pairs(axis))
+
+    def _mirror_pairs(self, axis: int) -> tuple[Array, Array]:
+        own = np.flatnonzero(~is_beyond(self.cell_mesh, axis))
+        both, found = np.array([own, element_images(self.cell_mesh, axis)[own]]), []
+        for n, (numbers, count) in enumerate(
+            ((self.element_dofs, self.count), (self.vertices, self.vertex_count))
+        ):
+            inner = numbers[both].reshape(2, -1)
+            images = np.full(count, -1)
+            for originals, mirrored in (inner, *(outer[n][inner] for outer in self._outside.values())):
+                images[originals] = mirrored
+            found.append(np.array([np.flatnonzero(images >= 0), images[images >= 0]]))
+        return found[0], found[1]
+
+    def _partners(self, axis: int) -> tuple[Array, Array]:
         corners = self.cell_mesh.tetrahedra[:, TETRAHEDRON_FACETS].reshape(-1, 3)
         minus, plus = (np.flatnonzero(self.on_face(axis, side)[2]) for side in (-1, 1))
         rows = np.append(minus[find_rows(corners[minus], self.cell_mesh.partners[axis, corners[plus]])], plus)

@@ -26,7 +26,7 @@ from whitneycell.waves.plane import checked_angles
 FORMAT = "whitneycell result"
 FORMAT_VERSION = 2
 
-_SETTINGS = ("modes", "accuracy", "order", "mesh_size", "tolerance", "sweep", "solver")
+_SETTINGS = ("modes", "accuracy", "order", "mesh_size", "tolerance", "sweep", "solver", "symmetry")
 _MESH_COUNTS = ("tetrahedra", "unknowns", "order")
 _VOLUME = ("name", "meshed", "exact")
 

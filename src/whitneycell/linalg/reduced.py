@@ -4,6 +4,7 @@ The projection uses the transpose, and so stays complex-symmetric. The basis hol
 the outputs as well as for the loads, so an output's error is the *product* of two residuals.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ from whitneycell.base.arrays import Array
 from whitneycell.linalg.blocks import lengths, orthonormal, times
 from whitneycell.linalg.solvers import Solve
 from whitneycell.linalg.sweep import Values
-from whitneycell.linalg.system import System
+from whitneycell.linalg.system import Pencil, System
 
 RESIDUAL_TOLERANCE = 3e-3  # measured: η errs by 0.001 to 0.1 times the square of the residual
 _SKETCH_ROWS = 24  # random rows that measure a residual; too low by a factor of 3 once in 10⁸ times
@@ -26,12 +27,14 @@ class ReducedModel:
 
     def __init__(self, system: System, centre: int, solve: Solve, tolerance: float, largest: int) -> None:
         self._system, self._solve, self._tolerance = system, solve, tolerance
-        self._scale = system.scale(centre)[:, None]
-        self._matrix_weights, self._matrices = system.fixed("matrix")
+        self._scale = system.pencil.scale(centre)[:, None]
+        self._matrix_weights, self._matrices = system.pencil.weights, system.pencil.matrices
         self._output_weights, self._outputs = system.fixed("outputs")
 
         shape = (len(self._scale), system.at("loads", centre).shape[1])
-        rows = system.probes if system.symmetric else slice(0)  # else they would need adjoint solves
+        rows = (
+            system.probes if system.pencil.symmetric else system.probes[:0]
+        )  # else they would need adjoint solves
         probes = system.at("outputs", centre)[rows].T
         parts = [part for part in system.parts if part.loads is not None or part.outputs is not None]
         self._load_count = shape[1]
@@ -116,7 +119,7 @@ class ReducedModel:
         for matrix, small in zip(self._matrices, self._small_matrices, strict=True):
             image = self._scale * times(matrix, fields)
             columns = times(self.basis.T, image)
-            if self._system.symmetric:
+            if self._system.pencil.symmetric:
                 rows = columns[: old.shape[1]].T
             else:
                 rows = times(old.T, self._scale * times(matrix.T, fields)).T
@@ -136,18 +139,24 @@ class SystemJob:
 
     system: System
     looseness: float = 1.0
+    keeps_solutions: bool = False  # as a second value, which only a direct solve gives
 
     @property
     def tolerance(self) -> float:
         # Without symmetry the basis lacks the adjoint solutions, so errors are of first order.
-        return (self.looseness * RESIDUAL_TOLERANCE) ** (1 if self.system.symmetric else 2)
+        return (self.looseness * RESIDUAL_TOLERANCE) ** (1 if self.system.pencil.symmetric else 2)
 
     @property
     def acceptable(self) -> float:
         return self.tolerance
 
-    def model(self, index: int, solve: Solve, largest: int) -> ReducedModel:
-        return ReducedModel(self.system, index, solve, self.tolerance, largest)
+    @property
+    def pencils(self) -> list[Pencil]:
+        return [self.system.pencil]
 
-    def alone(self, index: int, solve: Solve) -> Values:
-        return (self.system.solve(index, solve)[1][None],)
+    def model(self, index: int, solves: Sequence[Solve], largest: int) -> ReducedModel:
+        return ReducedModel(self.system, index, solves[0], self.tolerance, largest)
+
+    def alone(self, index: int, solves: Sequence[Solve]) -> Values:
+        solutions, outputs = self.system.solve(index, solves[0])
+        return (outputs[None], solutions[None]) if self.keeps_solutions else (outputs[None],)

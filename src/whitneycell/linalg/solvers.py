@@ -30,10 +30,13 @@ class Solve(Protocol):
 
 
 class Solver:
-    """Factorises matrices of one pattern, and orders them only once."""
+    """Factorises matrices of one pattern, and orders them only once.
 
-    def __init__(self, name: str, symmetric: bool) -> None:
-        self.symmetric = symmetric
+    It leaves cores for `peers` such solvers, itself among them, that work at the same time.
+    """
+
+    def __init__(self, name: str, symmetric: bool, peers: int = 1) -> None:
+        self.symmetric, self._threads = symmetric, int(np.clip(usable_cores() // peers, 1, _MOST_THREADS))
         self._may_fall_back = name == "auto"
         self.name = name if name != "auto" else "mkl" if find_spec("pymklpardiso") else "rslab"
         self._analysis: Any = None
@@ -83,9 +86,10 @@ class Solver:
         columns = matrix.T if self.symmetric else matrix.tocsc()
         pattern = (matrix.indptr, matrix.indices)
         if self._pattern is None or not all(map(np.array_equal, pattern, self._pattern)):
-            threads = min(usable_cores(), _MOST_THREADS)
             path = "ldlt" if self.symmetric else "lu"
-            self._analysis = _fork_safe(rslab.analyze, columns, path=path, ordering="metis", threads=threads)
+            self._analysis = _fork_safe(
+                rslab.analyze, columns, path=path, ordering="metis", threads=self._threads
+            )
             self._pattern = pattern
         _require(self._analysis.memory_plan(matrix.dtype.name, nrhs=36)["peak_bytes"], matrix)
         return partial(_fork_safe, _fork_safe(self._analysis.factor, columns).solve_many)

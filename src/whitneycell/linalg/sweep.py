@@ -1,13 +1,17 @@
 """Answers at every wavelength: from reduced models where they pay, else one wavelength at a time."""
 
+import threading
 from collections.abc import Callable, Sequence
-from typing import Protocol, TypeAlias
+from functools import partial
+from itertools import compress
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
 from whitneycell.base.arrays import Array
+from whitneycell.base.parallel import checkpoint, together
 from whitneycell.linalg.solvers import Solve
-from whitneycell.linalg.system import System
+from whitneycell.linalg.system import Pencil
 
 _FEWEST_WAVELENGTHS = 3  # a reduced model costs about three direct solves
 _WIDEST_BAND = 10.0  # one scaling of the unknowns serves this ratio of wavelengths
@@ -37,7 +41,10 @@ class Model(Protocol):
 
 
 class Job(Protocol):
-    """Something to find at each wavelength. `solve` is the system, factorised at `index`."""
+    """Something to find at each wavelength. `solves` are its `pencils`, factorised at `index`."""
+
+    @property
+    def pencils(self) -> Sequence[Pencil]: ...
 
     @property
     def tolerance(self) -> float: ...
@@ -46,77 +53,104 @@ class Job(Protocol):
     def acceptable(self) -> float:
         """The residual that will do once a model has grown large."""
 
-    def model(self, index: int, solve: Solve, largest: int) -> Model: ...
+    def model(self, index: int, solves: Sequence[Solve], largest: int) -> Model: ...
 
-    def alone(self, index: int, solve: Solve) -> Values: ...
+    def alone(self, index: int, solves: Sequence[Solve]) -> Values: ...
 
 
-def sweep(
-    system: System,
-    jobs: Sequence[Job],
-    fast: bool,
-    report: Callable[[float], None],
-    skipped: Sequence[Array] = (),
-    only: Array | None = None,
-) -> list[Values]:
-    """Each job's answers. Each comes from a solve at its own wavelength, or has had its residual checked.
+class Batch(NamedTuple):
+    """A job for each parity of one question, and what joins their answers."""
+
+    jobs: Sequence[Job]
+    join: Callable[[Sequence[Values]], Values]
+    only: Array | None = None  # the wavelengths to answer for, if not all
+
+
+_Task: TypeAlias = tuple[Job, dict[int, Values]]  # with its answers so far, by wavelength
+
+
+def sweep(k: Array, batches: Sequence[Batch], fast: bool, report: Callable[[float], None]) -> list[Values]:
+    """Each batch's answers. Each comes from a solve at its own wavelength, or has had its residual checked.
 
     Each factorisation grows one model for each job, which serves as many wavelengths round it as it can.
-    The runs of wavelengths that are left get models of their own. The first jobs may have some wavelengths
-    `skipped`, by their indices; their answers then lack those rows. So do all but those of `only`.
+    The runs of wavelengths that are left get models of their own.
     """
-    found: list[dict[int, Values]] = [{} for _ in jobs]
-    for answers, indices in zip(found, skipped, strict=False):
-        answers.update(dict.fromkeys(indices.tolist(), ()))
-    every = np.arange(len(system.k)) if only is None else only
-    pending = [every[np.argsort(system.k[every], kind="stable")]]
+    asked = [np.arange(len(k)) if batch.only is None else batch.only for batch in batches]
+    every, caller = np.unique(np.concatenate(asked)), threading.get_ident()
+    tasks: list[list[_Task]] = [
+        [(job, dict.fromkeys(np.setdiff1d(every, own).tolist(), ())) for job in batch.jobs]
+        for batch, own in zip(batches, asked, strict=True)
+    ]
+    flat, band = [task for own in tasks for task in own], every[np.argsort(k[every], kind="stable")]
+
+    def tell() -> None:
+        if flat and threading.get_ident() == caller:
+            report(sum(len(answers) for _, answers in flat) / len(flat) / len(every))
+
+    together(lambda group: _sweep(k, band, group, fast, tell), _sharing_pencils(flat), tell)
+    return [
+        batch.join([_stacked([answers[index] for index in indices.tolist()]) for _, answers in own])
+        for batch, own, indices in zip(batches, tasks, asked, strict=True)
+    ]
+
+
+def _stacked(rows: Sequence[Values]) -> Values:
+    return tuple(map(np.concatenate, zip(*rows, strict=True)))
+
+
+def _sharing_pencils(tasks: Sequence[_Task]) -> list[list[_Task]]:
+    """Groups that need no factorisation in common, the largest first."""
+    groups: list[list[_Task]] = []
+    for task in tasks:
+        shares = [any(set(job.pencils) & set(task[0].pencils) for job, _ in group) for group in groups]
+        joined = [other for group in compress(groups, shares) for other in group]
+        groups = [
+            *(group for group, is_joined in zip(groups, shares, strict=True) if not is_joined),
+            [*joined, task],
+        ]
+    return sorted(groups, key=len, reverse=True)
+
+
+def _sweep(k: Array, whole: Array, tasks: Sequence[_Task], fast: bool, tell: Callable[[], None]) -> None:
+    def at(index: int, wanted: Array, work: Callable[[Job, list[Solve], dict[int, Values]], None]) -> None:
+        checkpoint()
+        unfinished = [(job, answers) for job, answers in tasks if any(n not in answers for n in wanted)]
+        pencils = list(dict.fromkeys(pencil for job, _ in unfinished for pencil in job.pencils))
+        solves = dict(zip(pencils, together(lambda pencil: pencil.factorise(index), pencils), strict=True))
+        together(lambda task: work(task[0], [solves[p] for p in task[0].pencils], task[1]), unfinished, tell)
+
+    pending = [whole]
     while pending:
         band = pending.pop()
-        k = system.k[band]
+        own = k[band]
         if not fast or len(band) < _FEWEST_WAVELENGTHS:
             direct = band
-        elif k[-1] > _WIDEST_BAND * k[0]:
-            pending += np.split(band, [np.searchsorted(k, np.sqrt(k[0] * k[-1]))])
+        elif own[-1] > _WIDEST_BAND * own[0]:
+            pending += np.split(band, [np.searchsorted(own, np.sqrt(own[0] * own[-1]))])
             continue
         else:
             # Resonances crowd towards short wavelengths, so factorise nearer that end.
-            offsets = np.abs(k**2 - (k[0] ** 2 + 2 * k[-1] ** 2) / 3)
+            offsets = np.abs(own**2 - (own[0] ** 2 + 2 * own[-1] ** 2) / 3)
             centre = int(np.median(np.flatnonzero(offsets == offsets.min())))
-            solve = system.factorise(band[centre])
-            for job, answers in zip(jobs, found, strict=True):
-                _serve(job, band, centre, solve, answers)
-                report(sum(map(len, found)) / len(jobs) / len(every))
-            del solve
-            left = np.array([any(index not in answers for answers in found) for index in band])
+            at(band[centre], band, partial(_serve, band, centre))
+            left = np.array([any(index not in answers for _, answers in tasks) for index in band])
             # A model that served almost nothing sits among dense resonances, where direct solves win.
             reach = _DIRECT_AFTER_FAILURE if np.sum(~left) < 2 * _FEWEST_WAVELENGTHS else 0
             near = left & (np.abs(np.arange(len(band)) - centre) <= reach)
             direct, rest = band[near], np.flatnonzero(left & ~near)
             pending += np.split(band[rest], 1 + np.flatnonzero(np.diff(rest) > 1))
         for index in direct:
-            solve = system.factorise(index)
-            for job, answers in zip(jobs, found, strict=True):
-                if index not in answers:
-                    answers[index] = job.alone(index, solve)
-            del solve
-            report(sum(map(len, found)) / len(jobs) / len(every))
-    return [
-        tuple(
-            map(
-                np.concatenate,
-                zip(*(answers[index] for index in every.tolist() if answers[index]), strict=True),
-            )
-        )
-        for answers in found
-    ]
+            at(index, np.array([index]), partial(_solve_alone, index))
 
 
-def _serve(job: Job, band: Array, centre: int, solve: Solve, answers: dict[int, Values]) -> None:
+def _solve_alone(index: int, job: Job, solves: list[Solve], answers: dict[int, Values]) -> None:
+    answers[index] = job.alone(index, solves)
+
+
+def _serve(band: Array, centre: int, job: Job, solves: list[Solve], answers: dict[int, Values]) -> None:
     """Grow a basis outwards from `band[centre]`, and add to `answers` wherever it has converged."""
     wanted = np.array([n for n, index in enumerate(band) if index not in answers])
-    if not len(wanted):
-        return
-    model = job.model(band[centre], solve, _LARGEST_BASIS)
+    model = job.model(band[centre], solves, _LARGEST_BASIS)
     samples = _spread(wanted, centre)
     steps = 0
     while True:
@@ -127,6 +161,7 @@ def _serve(job: Job, band: Array, centre: int, solve: Solve, answers: dict[int, 
             if len(model) and model.residuals(band[queue[:1]])[0] <= _allowed(job, model) / 2:
                 queue.pop(0)
                 continue
+            checkpoint()
             model.enrich(band[queue[0]])
             steps += 1
             is_full = steps >= 5 * model.patience or len(model) >= _LARGEST_BASIS

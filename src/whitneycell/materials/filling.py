@@ -55,6 +55,21 @@ class Filling:
         epsilon, mu = (np.array([t[index % len(t)] for t in each]) for each in (self.epsilon, self.mu))
         return epsilon, mu
 
+    def is_unchanged_by(self, motion: Array) -> bool:
+        """Whether this orthogonal matrix leaves every material as it is, but for round-off."""
+        lumped = [
+            np.outer(s.direction, s.direction)[None] for s in self.sheets.values() if s.direction is not None
+        ]
+        tensors = np.concatenate([*self.epsilon, *self.mu, *lumped])
+        # Each entry is judged by the diagonal ones of its row and column, so that a huge one hides nothing.
+        diagonal = np.sqrt(np.abs(np.einsum("nii->ni", tensors)) + 1e-3)
+        return bool(
+            np.all(
+                np.abs(motion @ tensors @ motion.T - tensors)
+                <= 1e-12 * diagonal[:, None] * diagonal[..., None]
+            )
+        )
+
     def balance(self) -> tuple[float, float]:
         """The least and the most of a wave that can come out: 1 without loss, and without gain."""
         tensors = np.concatenate([*self.epsilon, *self.mu])

@@ -1,14 +1,18 @@
 """Maxwell's operator on a meshed cell, as fixed matrices with one scalar weight a wavelength."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from whitneycell.base.arrays import Array, Sparse
 from whitneycell.base.errors import InputError
 from whitneycell.base.limits import MAX_UNKNOWNS
 from whitneycell.base.machine import SMALLER_PROBLEM, require_memory
+from whitneycell.base.parallel import Memo
+from whitneycell.base.parities import Parity
 from whitneycell.coarse.whitney import canonical_functions
 from whitneycell.fem.assembly import assemble
 from whitneycell.fem.boundary import Samples, face_samples
@@ -27,7 +31,7 @@ _BYTES_PER_ENTRY = 110  # of each element's matrix, over all the copies that ass
 
 @dataclass(frozen=True)
 class Term:
-    """A form, and its weight."""
+    """A form, and its weight. On a mirrored mesh, the matrix is that for two fields of one parity."""
 
     form: Form
     weights: Array  # (wavelengths,)
@@ -43,8 +47,9 @@ class Operator:
     def __init__(
         self, mesh: CellMesh, filling: Filling, order: int, formulation: Formulation = FOR_E
     ) -> None:
-        _check_size(len(mesh.tetrahedra), order)
+        _check_size(len(mesh.tetrahedra), 2 ** len(mesh.mirrors), order)
         self.filling, self.formulation, self.size = filling, formulation, mesh.size
+        self._known = Memo()
         self.k = k = 2 * np.pi * mesh.scale / filling.wavelengths
         space = formulation.conductors.cut(Space(mesh, order, filling.conducting, filling.has_impedance))
         self.space, self.coatings = coated(space, filling, formulation)
@@ -71,6 +76,22 @@ class Operator:
             form = (SurfaceCurlCurl if coatings[0].of_curls else SurfaceMass)(nowhere)
             self.terms.append(Term(form, coatings[0].weights, surface_matrix(self.space, coatings)))
 
+    def terms_for(self, parity: Parity) -> list[Term]:
+        """The terms for fields that need not be even or odd in the mirrors for which `parity` is zero."""
+        unused = tuple(axis for axis in self.space.cell_mesh.mirrors if not parity[axis])
+        return self._known.get(unused, lambda: [self._unfolded(term, unused) for term in self.terms])
+
+    def _unfolded(self, term: Term, axes: Sequence[int]) -> Term:
+        matrix = term.matrix
+        for axis in axes:
+            pairs, images = self.space.mirror_pairs(axis)[0], np.zeros(self.space.count, np.int32)
+            images[pairs] = pairs[::-1]
+            rows = matrix[images]
+            matrix = (
+                matrix + sparse.csr_array((rows.data, images[rows.indices], rows.indptr), rows.shape)
+            ) / 2
+        return replace(term, matrix=matrix)
+
     def tensors_at(self, index: int) -> tuple[Array, Array]:
         """Those of `Mass` and of `CurlCurl`, each (regions, 3, 3): ε and μ⁻¹, but within a skin."""
         mass, curl_curl = (np.array([t[index % len(t)] for t in each]) for each in self._tensors)
@@ -78,7 +99,7 @@ class Operator:
 
     def release(self) -> None:
         """Free the terms' own matrices and the faces' samples, once all systems have been built from them."""
-        self.terms = [replace(term, matrix=None) for term in self.terms]
+        self.terms, self._known = [replace(term, matrix=None) for term in self.terms], Memo()
         vars(self).pop("faces", None)
 
     @cached_property
@@ -95,7 +116,7 @@ class Operator:
         return rows
 
 
-def _check_size(elements: int, order: int) -> None:
+def _check_size(elements: int, parts: int, order: int) -> None:
     unknowns = round(elements * _UNKNOWNS_PER_ELEMENT[order])
     if unknowns > MAX_UNKNOWNS:
         raise InputError(
@@ -103,4 +124,6 @@ def _check_size(elements: int, order: int) -> None:
             + SMALLER_PROBLEM
         )
     functions = order * (order + 2) * (order + 3) // 2
-    require_memory(elements * functions**2 * _BYTES_PER_ENTRY, f"Assembling about {unknowns:,} unknowns")
+    require_memory(
+        elements / parts * functions**2 * _BYTES_PER_ENTRY, f"Assembling about {unknowns:,} unknowns"
+    )

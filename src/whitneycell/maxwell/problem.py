@@ -1,53 +1,90 @@
 """Maxwell's operator under some boundary conditions."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import product
 
 import numpy as np
 from scipy import sparse
 
 from whitneycell.base.arrays import Array, Sparse
+from whitneycell.base.parallel import Memo
+from whitneycell.base.parities import ANY, Parity, parities
 from whitneycell.fem.conditions import Condition
-from whitneycell.fem.unknowns import find_unknowns
-from whitneycell.linalg.system import Part
-from whitneycell.maxwell.operator import Operator, Term
+from whitneycell.fem.unknowns import find_unknowns, tied_dofs
+from whitneycell.linalg.solvers import Solver
+from whitneycell.linalg.system import Pencil
+from whitneycell.maxwell.boundaries.mirror import mirrors_of
+from whitneycell.maxwell.operator import Operator
 
 
 class Problem:
-    """`conditions` are those on the cell's faces. The formulation brings that on the conductors."""
+    """For the fields of one parity.
 
-    def __init__(self, operator: Operator, conditions: Sequence[Condition]) -> None:
-        self.operator = operator
-        self.unknowns = find_unknowns(operator.space, [operator.formulation.conductors, *conditions])
+    `conditions` are those on the cell's faces. The formulation brings that on the conductors.
+    """
+
+    def __init__(
+        self, operator: Operator, conditions: Sequence[Condition], parity: Parity = ANY, solver: str = "auto"
+    ) -> None:
+        self.operator, self._parity, self._solver, self._known = operator, parity, solver, Memo()
+        conditions = [operator.formulation.conductors, *conditions, *mirrors_of(parity)]
+        self.unknowns = find_unknowns(operator.space, conditions)
         self.symmetric = operator.symmetric and not any(
             np.iscomplexobj(s.excess) for s in self.unknowns.seams
         )
 
-    def expansion(self, term: Term) -> Sparse:
-        """The map from unknowns to degrees of freedom, as `term` sees it, where all factors are 1."""
-        return self.unknowns.expand_curl if term.form.of_curls else self.unknowns.expand
+    def expansion(self, order: int, of_curls: bool = False) -> Sparse:
+        """The map from the unknowns up to `order` to degrees of freedom, where all factors are 1."""
+        expand, kept = self.unknowns.expand_curl if of_curls else self.unknowns.expand, self.unknowns.orders
+        return self._known.get((order, of_curls), lambda: expand[:, np.flatnonzero(kept <= order)])
 
-    @cached_property
-    def parts(self) -> list[Part]:
-        """The operator on the unknowns: first one part for each term, then those that the seams add.
+    def pencil(self, order: int) -> Pencil:
+        """The operator on the unknowns of an element order. The hierarchical basis holds all lower ones."""
+        return self._known.get(order, lambda: self._pencil(order))
 
-        A test function takes the conjugate of each factor, so that no power is lost between tied faces.
-        """
-        terms, expand = self.operator.terms, self.unknowns.expand
-        parts = [Part(t.weights, _between(self.expansion(t), t.matrix, self.expansion(t))) for t in terms]
+    def _pencil(self, order: int) -> Pencil:
+        """A test function takes the conjugate of each factor, so that no power is lost between tied faces."""
         seams: list[tuple[Array, Sparse]] = []
         for seam in self.unknowns.seams:
-            rows = sparse.diags_array(np.bincount(seam.dofs, minlength=expand.shape[0]).astype(float))
-            seams.append((seam.excess, rows @ expand))
-        for term in terms:
-            pairs = list(product([(np.ones(1), self.expansion(term)), *seams], repeat=2))[1:]
-            for (left_weights, left), (right_weights, right) in pairs:
-                weights = term.weights * left_weights.conj() * right_weights
-                parts.append(Part(weights, _between(left, term.matrix, right)))
-        return parts
+            rows = np.bincount(seam.dofs, minlength=self.operator.space.count).astype(float)
+            seams.append((seam.excess, sparse.diags_array(rows) @ self.expansion(order)))
+        weights, matrices = [], []
+        for term in self.operator.terms_for(self._parity):
+            sides = [(np.ones(1), self.expansion(order, term.form.of_curls)), *seams]
+            for (left_weights, left), (right_weights, right) in product(sides, repeat=2):
+                weights.append(term.weights * left_weights.conj() * right_weights)
+                matrices.append(_between(left, term.matrix, right))
+        solver = Solver(self._solver, self.symmetric, 2 ** sum(map(abs, self._parity)))
+        return Pencil(np.array(weights).T, matrices, solver)
+
+
+class SplitProblem:
+    """One problem for each parity in the mirrors along `axes`, by default all that the mesh has."""
+
+    def __init__(
+        self,
+        operator: Operator,
+        conditions: Sequence[Condition],
+        solver: str,
+        axes: Sequence[int] | None = None,
+    ) -> None:
+        self.operator, self._conditions, self.solver, self._known = operator, conditions, solver, Memo()
+        self.axes = operator.space.cell_mesh.mirrors if axes is None else axes
+        self.tied = tied_dofs(operator.space, [operator.formulation.conductors, *conditions])
+
+    def __getitem__(self, parity: Parity) -> Problem:
+        return self._known.get(parity, lambda: Problem(self.operator, self._conditions, parity, self.solver))
+
+    def parities(self, within: Parity = ANY) -> list[Parity]:
+        return parities(self.axes, within)
+
+    def count(self, order: int) -> int:
+        """The unknowns of all parities."""
+        return len(
+            np.unique(self.tied.numbers[self.tied.is_free & (self.operator.space.dof_orders <= order)])
+        )
 
 
 def _between(left: Sparse, matrix: Sparse, right: Sparse) -> Sparse:
     """leftᵀ · matrix · right, with the thinner side first."""
-    return left.T.tocsr() @ matrix @ right if left.nnz < right.nnz else left.T.tocsr() @ (matrix @ right)
+    return left.T.tocsr() @ matrix @ right if left.nnz <= right.nnz else left.T.tocsr() @ (matrix @ right)

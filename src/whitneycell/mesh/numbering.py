@@ -20,9 +20,13 @@ def reordered_nodes(corners: Array) -> Array:
 
 
 def by_coordinates(mesh: CellMesh) -> CellMesh:
-    """The same mesh with vertices first, sorted by x, y and z, and ascending within each element."""
+    """The same mesh with vertices first, sorted by x, y and z, and ascending within each element.
+
+    Along a mirror's axis they go by their distance from it, so that an element's image is ordered alike.
+    """
+    places = np.where(np.isin(range(3), mesh.mirrors), np.abs(mesh.points), mesh.points)
     vertices, middles = np.unique(mesh.tetrahedra[:, :4]), np.unique(mesh.tetrahedra[:, 4:])
-    old = np.concatenate([vertices[np.lexsort(mesh.points[vertices].T[::-1])], middles])
+    old = np.concatenate([vertices[np.lexsort(places[vertices].T[::-1])], middles])
     new = np.zeros(len(mesh.points), int)
     new[old] = np.arange(len(old))
     tetrahedra = new[mesh.tetrahedra]

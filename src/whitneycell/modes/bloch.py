@@ -6,25 +6,27 @@ Bloch waves along an axis have no twist, so those six affect only the twist colu
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from whitneycell.base.arrays import Array
-from whitneycell.base.axes import LAST, NEXT
+from whitneycell.base.axes import LAST, NEXT, across
+from whitneycell.base.parities import UNIFORM, may_couple
+from whitneycell.base.settings import Report
 from whitneycell.coarse import canonical
 from whitneycell.coarse.canonical import CURL, MEAN, SHEAR, TWIST
 from whitneycell.fem.boundary import circulations, edge_samples
 from whitneycell.fem.forms import CurlCurl
-from whitneycell.linalg.reduced import SystemJob
-from whitneycell.linalg.sweep import Job, Values, sweep
-from whitneycell.linalg.system import Part, System
+from whitneycell.linalg.sweep import Batch, Values
+from whitneycell.linalg.system import Part
+from whitneycell.maxwell.driven import Drive, DrivenProblem
 from whitneycell.maxwell.microscopic import Solution
 from whitneycell.maxwell.operator import Operator
-from whitneycell.modes.family import Family, ModeSet, Report
+from whitneycell.maxwell.problem import SplitProblem
+from whitneycell.modes.family import Family, ModeSet
 from whitneycell.modes.periodic import PeriodicModes
-from whitneycell.stack.lattice import LatticeLevel
+from whitneycell.stack.stacked import StackedCell
 from whitneycell.stack.wave_goal import BlochWaves, Outputs, WaveGoal
 from whitneycell.waves.slab import breaks_balance
 
@@ -34,65 +36,57 @@ _DOUBTFUL_RESIDUAL = 2e-2
 
 
 class BlochModes(Family):
-    def __init__(self, periodic: PeriodicModes, solver: str, fast: bool) -> None:
-        self.problems, self._periodic, self._solver, self._fast = periodic.problems, periodic, solver, fast
-        self._operator = periodic.problem.operator
+    def __init__(self, periodic: PeriodicModes) -> None:
+        super().__init__(periodic.problem, periodic.fast)
+        self._operator, self._lifts = periodic.problem.operator, periodic.lifts[:, _TWIST_LOADS[:3]]
+        self._edge_rows = edge_rows(self._operator)
+        # The periodic problem with only its twists as loads, and the means along the edges as outputs.
+        drives = [
+            Drive(Part(part.weights, np.asarray(part.loads)[:, _TWIST_LOADS]), of_curls)
+            for part, of_curls in periodic.driven.drives
+        ]
+        for weights, rows in self._edge_rows:
+            means = rows.toarray().reshape(6, 4, -1).mean(axis=1)
+            drives.append(Drive(Part(weights, None, means, np.pad(means @ self._lifts, ((0, 0), (0, 3))))))
+        signs = periodic.driven.load_signs[_TWIST_LOADS], np.vstack([UNIFORM, -UNIFORM])
+        self._twists = DrivenProblem(self.problem, drives, *signs, probes=6)
 
     def modes(self, order: int, report: Report) -> ModeSet:
-        system = self._twist_system.up_to(order)
-        jobs: list[Job] = [SystemJob(system), *self._wave_jobs(system, order, self._edge_rows)]
-        (twists,), *along = sweep(system, jobs, self._fast, report)
+        (twists,), *along = self.run(
+            [self._twists.batch(order), *self._waves(order, self._edge_rows)], report
+        )
         return self._mode_set(along, twists, self._operator.k)
 
     def fields(self, index: int, order: int) -> tuple[ModeSet, list[Solution]]:
-        system, space, k = self._twist_system.up_to(order), self._operator.space, self._operator.k[[index]]
-        solve = system.factorise(index)
+        count, k = self._operator.space.count, self._operator.k[[index]]
         # The fields come as further outputs, one for each degree of freedom.
-        rows = [
-            (weights, sparse.vstack([rows, sparse.csr_array((space.count,) * 2)]))
-            for weights, rows in self._edge_rows
-        ]
-        rows.append((np.ones(len(system.k)), sparse.eye_array(24 + space.count, space.count, k=-24)))
-        along = [job.alone(index, solve) for job in self._wave_jobs(system, order, rows)]
-        unknowns, twists = system.solve(index, solve)
-        free = self._periodic.problem.unknowns.expand[:, np.flatnonzero(self._twist_system.orders <= order)]
-        twist_fields = free @ unknowns + np.pad(self._periodic.lifts[:, _TWIST_LOADS[:3]], ((0, 0), (0, 3)))
+        rows = [(w, sparse.vstack([rows, sparse.csr_array((count, count))])) for w, rows in self._edge_rows]
+        rows.append((np.ones_like(self._operator.k), sparse.eye_array(24 + count, count, k=-24)))
+        driven = self._twists.batch_with_fields(order, index)
+        (twists, (free,)), *along = self.run([driven, *self._waves(order, rows, driven.only)])
         fields = [
             *(BlochWaves(*values[:-1]).outputs[0, 24:] for values in along),
-            twist_fields * _amplitudes(k),
+            (free + np.pad(self._lifts, ((0, 0), (0, 3)))) * _amplitudes(k),
         ]
-        return self._mode_set(along, twists[None], k), [Solution(self._operator, np.hstack(fields))]
+        return self._mode_set(along, twists, k), [Solution(self._operator, np.hstack(fields))]
 
-    def _wave_jobs(self, system: System, order: int, rows: Outputs) -> list[Job]:
-        level = LatticeLevel(self._periodic.problem, order, self._solver, system)
-        goal = WaveGoal(level.restricted(rows))
-        return [level.job(axis, [goal], _TOLERANCE) for axis in range(3)]
+    def _waves(self, order: int, rows: Outputs, only: Array | None = None) -> list[Batch]:
+        cells = [StackedCell(self.problem, axis, order).passable() for axis in range(3)]
+        return [cell.batches([WaveGoal(rows)], _TOLERANCE, [only])[0] for cell in cells]
 
     def _mode_set(self, along: Sequence[Values], twists: Array, k: Array) -> ModeSet:
         waves = [BlochWaves(*values[:-1]) for values in along]
-        modes = bloch_mode_set(waves, k, self._operator.size, twists * _amplitudes(k)[:, None])
+        modes = bloch_mode_set(waves, k, self.problem, twists * _amplitudes(k)[:, None])
         doubts = convergence_doubts(dict(enumerate(along)))
         for axis, own in enumerate(waves):
             doubts += unpaired_doubts(breaks_balance(own.response(), *self._operator.filling.balance()), axis)
         return replace(modes, doubts=doubts)
 
-    @cached_property
-    def _edge_rows(self) -> Outputs:
-        return edge_rows(self._operator)
 
-    @cached_property
-    def _twist_system(self) -> System:
-        """The periodic system with only its twists as loads, and the means along the edges as outputs."""
-        system, expand = self._periodic.system, self._periodic.problem.unknowns.expand
-        parts = [
-            Part(part.weights, part.matrix, None if part.loads is None else part.loads[:, _TWIST_LOADS])
-            for part in system.parts
-        ]
-        for weights, rows in self._edge_rows:
-            means = rows.toarray().reshape(6, 4, -1).mean(axis=1)
-            direct = np.pad(means @ self._periodic.lifts[:, _TWIST_LOADS[:3]], ((0, 0), (0, 3)))
-            parts.append(Part(weights, outputs=means @ expand, direct=direct))
-        return replace(system, parts=parts, probes=slice(None))
+def face_response(waves: BlochWaves, axis: int, mirrors: Sequence[int]) -> Array:
+    """Z, with exact zeros where a mirror asks for them. A jump across the cell is odd along the axis."""
+    means = np.vstack([UNIFORM[across(axis)], -UNIFORM[across(axis)]])
+    return np.asarray(waves.response() * may_couple(means, means * UNIFORM[axis], mirrors))
 
 
 def edge_rows(operator: Operator) -> Outputs:
@@ -112,17 +106,21 @@ def edge_rows(operator: Operator) -> Outputs:
     return rows
 
 
-def bloch_mode_set(waves: Sequence[BlochWaves], k: Array, size: Array, twists: Array | float = 0) -> ModeSet:
+def bloch_mode_set(
+    waves: Sequence[BlochWaves], k: Array, problem: SplitProblem, twists: Array | float = 0
+) -> ModeSet:
     """From waves whose first outputs are `edge_rows`, and the twists' means (n, 6, 6) of e and h."""
     components = np.zeros((2, len(k), 12, 18), complex)
     for axis, along in enumerate(waves):
         for field, edges in zip(components, np.split(along.outputs[:, :24], 2, axis=1), strict=True):
             field[..., 4 * axis : 4 * axis + 4] = _wave_components(
-                edges, along.eigenvalues, axis, k * size[axis]
+                edges, along.eigenvalues, axis, k * problem.operator.size[axis]
             )
     components[:, :, MEAN, 12:] = np.split(np.broadcast_to(twists, (len(k), 6, 6)), 2, axis=1)
     components[:, :, TWIST, 12:] = np.eye(6).reshape(2, 1, 3, 6)
-    responses = np.stack([along.response() for along in waves], axis=1)
+    responses = np.stack(
+        [face_response(along, axis, problem.axes) for axis, along in enumerate(waves)], axis=1
+    )
     return ModeSet(*canonical.stokes(*map(canonical.with_twist_steps, components)), responses)
 
 

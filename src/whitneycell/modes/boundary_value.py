@@ -5,16 +5,17 @@ found are unknowns of the problem, not derivatives. Mode n has canonical compone
 """
 
 import numpy as np
-from scipy import sparse
 
 from whitneycell.base.arrays import Array
+from whitneycell.base.settings import Report
 from whitneycell.coarse import canonical
-from whitneycell.coarse.canonical import DIFFERENCES
+from whitneycell.coarse.canonical import DIFFERENCES, SIGNS
 from whitneycell.fem.boundary import circulations
-from whitneycell.linalg.system import Part, System
+from whitneycell.linalg.system import Part
+from whitneycell.maxwell.driven import Drive, DrivenProblem
 from whitneycell.maxwell.microscopic import Solution
-from whitneycell.maxwell.problem import Problem
-from whitneycell.modes.family import DrivenFamily, Family, ModeSet, Report
+from whitneycell.maxwell.problem import SplitProblem
+from whitneycell.modes.family import DrivenFamily, Family, ModeSet
 
 _OUTPUT_DIFFERENCES = np.append(DIFFERENCES, [2, 2, 2])
 
@@ -22,18 +23,14 @@ _OUTPUT_DIFFERENCES = np.append(DIFFERENCES, [2, 2, 2])
 class BoundaryValueModes(DrivenFamily):
     """Magnetic modes from a problem for e; electric modes from one for h."""
 
-    def __init__(self, problem: Problem, solver: str, fast: bool) -> None:
-        operator, expand = problem.operator, problem.unknowns.expand
-        sums = (
-            sparse.csr_array(canonical.circulation_sums()) @ circulations(operator.space) @ expand
-        ).toarray()
-        outputs = sums / canonical.circulation_divisors(operator.size)[:, None]
-        loads = (operator.surface_pairings @ expand).T
-        parts = [*problem.parts, Part(np.ones_like(operator.k), None, loads, outputs)]
-        system = System(parts, operator.k, problem.unknowns.orders, problem.symmetric, solver, slice(None))
-        super().__init__(problem, system, fast)
+    def __init__(self, problem: SplitProblem, fast: bool) -> None:
+        operator = problem.operator
+        sums = canonical.circulation_sums() @ circulations(operator.space)
+        drive = Drive(Part(np.ones_like(operator.k), operator.surface_pairings.T, sums))
+        super().__init__(DrivenProblem(problem, [drive], -SIGNS[:12], SIGNS, probes=len(SIGNS)), fast)
 
     def _coarse(self, outputs: Array, k: Array) -> ModeSet:
+        outputs = outputs / canonical.circulation_divisors(self.problem.operator.size)[:, None]
         found = outputs * self._amplitudes(k)[:, None] / np.power.outer(k, _OUTPUT_DIFFERENCES)[..., None]
         given = canonical.with_twist_steps(np.broadcast_to(np.eye(12), (len(k), 12, 12)))
         return ModeSet(*canonical.stokes(*self.problem.operator.formulation.ordered(found, given)))
@@ -50,7 +47,7 @@ class BothModes(Family):
 
     def __init__(self, electric: DrivenFamily, magnetic: DrivenFamily) -> None:
         self._families = (electric, magnetic)
-        self.problems = electric.problems + magnetic.problems
+        super().__init__(electric.problem, electric.fast)
 
     def modes(self, order: int, report: Report, rough: bool = False) -> ModeSet:
         electric, magnetic = self._families

@@ -1,28 +1,34 @@
 """From the name of a mode family, or from a measurement where none is named, to the family."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from whitneycell.base.arrays import Array
 from whitneycell.base.errors import InputError
-from whitneycell.base.settings import Settings
+from whitneycell.base.parallel import side_by_side
+from whitneycell.base.settings import Progress, Report, Settings
 from whitneycell.materials.filling import Filling
 from whitneycell.maxwell.boundaries.periodic import LATTICE
 from whitneycell.maxwell.formulation import FOR_E, FOR_H
 from whitneycell.maxwell.operator import Operator
-from whitneycell.maxwell.problem import Problem
+from whitneycell.maxwell.problem import SplitProblem
 from whitneycell.mesh.cell_mesh import CellMesh
 from whitneycell.modes.bloch import BlochModes
 from whitneycell.modes.boundary_value import BothModes, BoundaryValueModes
-from whitneycell.modes.family import Family, ModeSet, Report
+from whitneycell.modes.family import Family, ModeSet
 from whitneycell.modes.mixed import MixedModes
 from whitneycell.modes.periodic import PeriodicModes
-from whitneycell.modes.survey import Survey, faces_with_conductors, sampled_wavelengths, survey
+from whitneycell.modes.survey import Survey, cut_faces, faces_with_conductors, sampled_wavelengths, survey
 
 # Errors of the wavenumbers past which Bloch waves are taken. Where a face cuts something, the largest of
 # the sweep counts. Elsewhere a tenth of the wavelengths may exceed it: those of a resonance, with a warning.
 _LARGEST_IF_CUT, _USUAL_IF_CLEAR = 4e-3, 1.2e-2
+_SHORT_SWEEP = 400
+_SURVEYING = "Estimating the error"
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +38,22 @@ class Choice:
     compared: ModeSet  # the same modes at the order to compare with
     survey: Survey | None  # at that order too; None for a mesh that is not periodic
     uses_bloch_waves: Array  # (3,) along each axis; for a cell in a box, where the lattice needs them
+    solved: ModeSet | None = None  # the modes themselves, if they were found beside the survey
 
 
 def choose_family(
-    mesh: CellMesh, filling: Filling, settings: Settings, order: int, other_order: int, report: Report
+    mesh: CellMesh,
+    filling: Filling,
+    settings: Settings,
+    orders: tuple[int, int],
+    progress: Progress,
+    wants_modes: bool,
 ) -> Choice:
-    """Assemble the family, and solve at `other_order`."""
-    name, solver, fast = settings.modes, settings.solver, settings.sweep == "auto"
+    """Assemble the family for two orders, and solve at the second.
+
+    If the caller `wants_modes` of the first, and they are sure to be periodic, they are solved meanwhile.
+    """
+    name, (order, other_order), report = settings.modes, orders, partial(progress, _SURVEYING)
     touched = " and ".join(np.array(list("xyz"))[faces_with_conductors(mesh, filling)])
     if touched and name not in ("auto", "bloch"):
         raise InputError(
@@ -50,39 +65,46 @@ def choose_family(
         measured, axes = None, np.zeros(3, bool)
         if not mesh.mismatch:
             lattice = _periodic(mesh, filling, settings, other_order)
-            measured, axes = _measure(lattice, other_order, settings, lambda done: report(done / 2), True)
-        family = _boxed(mesh, filling, settings, max(order, other_order))
+            measured, axes = _measure(lattice, other_order, True, lambda done: report(done / 2))
+        family = _boxed(mesh, filling, settings, orders)
         compared = family.modes(other_order, lambda done: report((1 + done) / 2), rough=True)
         return Choice(name, family, compared, measured, axes)
 
     require_periodic(mesh, f"modes={name!r}")
-    periodic = _periodic(mesh, filling, settings, max(order, other_order))
+    periodic, known = _periodic(mesh, filling, settings, max(orders)), {}
+    measure = partial(_measure, periodic, other_order, name == "auto")
     if touched or name == "bloch":
-        everywhere = np.arange(len(filling.wavelengths))
-        measured, axes = survey(periodic, other_order, settings, report, everywhere, False), np.ones(3, bool)
+        measured, axes = survey(periodic, other_order, report, True, False), np.ones(3, bool)
+    elif wants_modes and (name == "periodic" or not cut_faces(periodic.problem.operator).any()):
+        stages: dict[str, Callable[[Report], Any]] = {
+            _SURVEYING: measure,
+            "Solving": partial(periodic.modes, order),
+        }
+        (measured, axes), known[order] = side_by_side(stages, progress)
     else:
-        measured, axes = _measure(periodic, other_order, settings, report, name == "auto")
+        measured, axes = measure(report)
     if measured.bloch and (measured.periodic is None or (axes & measured.is_cut).any()):
-        return Choice("bloch", BlochModes(periodic, solver, fast), measured.bloch, measured, axes)
+        return Choice("bloch", BlochModes(periodic), measured.bloch, measured, axes)
     assert measured.periodic is not None
     if axes.any():
         compared = replace(measured.periodic, face_response=measured.response(axes))
-        mixed = MixedModes(periodic, np.flatnonzero(axes).tolist(), solver, fast)
-        return Choice("periodic", mixed, compared, measured, axes)
-    periodic.problem.operator.release()
-    return Choice("periodic", periodic, measured.periodic, measured, axes)
+        return Choice(
+            "periodic", MixedModes(periodic, np.flatnonzero(axes).tolist(), known), compared, measured, axes
+        )
+    periodic.release(orders)
+    return Choice("periodic", periodic, measured.periodic, measured, axes, known.get(order))
 
 
-def _measure(
-    periodic: PeriodicModes, order: int, settings: Settings, report: Report, may_choose: bool
-) -> tuple[Survey, Array]:
+def _measure(periodic: PeriodicModes, order: int, may_choose: bool, report: Report) -> tuple[Survey, Array]:
     """The survey, and the axes along which Bloch waves are needed: all, if a face that is cut needs them."""
     operator = periodic.problem.operator
-    measured = survey(periodic, order, settings, report, sampled_wavelengths(operator))
+    # Where a face is cut they are likely to be, and a survey of part of the sweep would be in vain.
+    is_short = len(sampled_wavelengths(operator, _SHORT_SWEEP)) == len(operator.k)
+    measured = survey(periodic, order, report, may_choose and is_short and bool(cut_faces(operator).any()))
     axes = np.quantile(measured.jump_error, 0.9, axis=0, method="higher") > _USUAL_IF_CLEAR
     axes = may_choose & (axes | (measured.jump_error[:, measured.is_cut] > _LARGEST_IF_CUT).any())
     if axes.any() and measured.bloch is None:
-        measured = survey(periodic, order, settings, report, np.arange(len(operator.k)))
+        measured = survey(periodic, order, report, True)
     return measured, axes
 
 
@@ -95,17 +117,17 @@ def require_periodic(mesh: CellMesh, user: str) -> None:
 
 
 def _periodic(mesh: CellMesh, filling: Filling, settings: Settings, order: int) -> PeriodicModes:
-    problem = Problem(Operator(mesh, filling, order), LATTICE)
-    return PeriodicModes(problem, settings.solver, settings.sweep == "auto")
+    problem = SplitProblem(Operator(mesh, filling, order), LATTICE, settings.solver)
+    return PeriodicModes(problem, settings.sweep == "auto")
 
 
 def _boxed(
-    mesh: CellMesh, filling: Filling, settings: Settings, order: int
+    mesh: CellMesh, filling: Filling, settings: Settings, orders: tuple[int, int]
 ) -> BothModes | BoundaryValueModes:
     families = []
     for name, formulation in (("electric", FOR_H), ("magnetic", FOR_E)):
         if settings.modes in (name, "both"):
-            problem = Problem(Operator(mesh, filling, order, formulation), ())
-            families.append(BoundaryValueModes(problem, settings.solver, settings.sweep == "auto"))
-            problem.operator.release()
+            problem = SplitProblem(Operator(mesh, filling, max(orders), formulation), (), settings.solver)
+            families.append(BoundaryValueModes(problem, settings.sweep == "auto"))
+            families[-1].release(orders)
     return BothModes(*families) if settings.modes == "both" else families[0]

@@ -1,19 +1,16 @@
 """What every mode family provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from whitneycell.base.arrays import Array
-from whitneycell.linalg.reduced import SystemJob
-from whitneycell.linalg.sweep import sweep
-from whitneycell.linalg.system import System
+from whitneycell.base.settings import Report
+from whitneycell.linalg.sweep import Batch, Values, sweep
+from whitneycell.maxwell.driven import DrivenProblem
 from whitneycell.maxwell.microscopic import Solution
-from whitneycell.maxwell.problem import Problem
+from whitneycell.maxwell.problem import SplitProblem
 
-Report = Callable[[float], None]
 ROUGH = 5.0  # how much looser a sweep may be that only serves to estimate an error
 
 
@@ -30,7 +27,11 @@ class ModeSet:
 class Family(ABC):
     """The modes of one meshed cell, at any element order up to the one that was assembled."""
 
-    problems: list[Problem]
+    def __init__(self, problem: SplitProblem, fast: bool) -> None:
+        self.problem, self.fast = problem, fast
+
+    def run(self, batches: Sequence[Batch], report: Report = lambda _: None) -> list[Values]:
+        return sweep(self.problem.operator.k, batches, self.fast, report)
 
     @abstractmethod
     def modes(self, order: int, report: Report) -> ModeSet:
@@ -44,30 +45,33 @@ class Family(ABC):
 class DrivenFamily(Family):
     """A family whose modes solve one linear system with fixed loads."""
 
-    def __init__(self, problem: Problem, system: System, fast: bool) -> None:
-        self.problems, self.problem, self.system, self._fast = [problem], problem, system, fast
+    def __init__(self, driven: DrivenProblem, fast: bool) -> None:
+        super().__init__(driven.problem, fast)
+        self.driven = driven
 
     def modes(self, order: int, report: Report, rough: bool = False) -> ModeSet:
         """`rough` allows a looser sweep, good enough to estimate an error."""
-        job = SystemJob(self.system.up_to(order), ROUGH if rough else 1)
-        [(outputs,)] = sweep(job.system, [job], self._fast, report)
+        [(outputs,)] = self.run([self.driven.batch(order, ROUGH if rough else 1)], report)
         return self.modes_from(outputs)
 
     def modes_from(self, outputs: Array) -> ModeSet:
-        """From the system's outputs at all wavelengths."""
-        return self._coarse(outputs, self.system.k)
+        """From the outputs at all wavelengths."""
+        return self._coarse(outputs, self.problem.operator.k)
 
     def fields(self, index: int, order: int) -> tuple[ModeSet, list[Solution]]:
-        return self.fields_from(self.system.up_to(order).solve(index), index, order)
+        return self.fields_from(self.run([self.driven.batch_with_fields(order, index)])[0], index)
 
-    def fields_from(
-        self, solved: tuple[Array, Array], index: int, order: int
-    ) -> tuple[ModeSet, list[Solution]]:
-        """The same from the system's solutions and outputs."""
-        unknowns, outputs = solved
-        free = self.problem.unknowns.expand[:, np.flatnonzero(self.system.orders <= order)] @ unknowns
-        k = self.system.k[[index]]
-        return self._coarse(outputs[None], k), [Solution(self.problem.operator, self._coefficients(free, k))]
+    def fields_from(self, solved: Values, index: int) -> tuple[ModeSet, list[Solution]]:
+        """The same from the outputs and the solutions."""
+        (outputs, (free,)), k = solved, self.problem.operator.k[[index]]
+        return self._coarse(outputs, k), [Solution(self.problem.operator, self._coefficients(free, k))]
+
+    def release(self, orders: Sequence[int]) -> None:
+        """Free the operator's own matrices. Only these orders can be solved from then on."""
+        for parity in self.problem.parities():
+            for order in orders:
+                self.problem[parity].pencil(order)
+        self.problem.operator.release()
 
     @abstractmethod
     def _coarse(self, outputs: Array, k: Array) -> ModeSet:

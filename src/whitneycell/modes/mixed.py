@@ -5,49 +5,48 @@ from dataclasses import replace
 
 import numpy as np
 
-from whitneycell.linalg.reduced import SystemJob
-from whitneycell.linalg.sweep import Job, Values, sweep
-from whitneycell.linalg.system import System
+from whitneycell.base.arrays import Array
+from whitneycell.base.settings import Report
+from whitneycell.linalg.sweep import Batch, Values
 from whitneycell.maxwell.microscopic import Solution
-from whitneycell.modes.bloch import convergence_doubts, unpaired_doubts
-from whitneycell.modes.family import Family, ModeSet, Report
+from whitneycell.modes.bloch import convergence_doubts, face_response, unpaired_doubts
+from whitneycell.modes.family import Family, ModeSet
 from whitneycell.modes.periodic import PeriodicModes
-from whitneycell.stack.lattice import LatticeLevel
+from whitneycell.stack.stacked import StackedCell
 from whitneycell.stack.wave_goal import WAVE_TOLERANCE, BlochWaves, WaveGoal
 from whitneycell.waves.slab import breaks_balance
 
 
 class MixedModes(Family):
-    def __init__(self, periodic: PeriodicModes, axes: Sequence[int], solver: str, fast: bool) -> None:
-        self.problems, self._periodic, self._axes = periodic.problems, periodic, axes
-        self._solver, self._fast = solver, fast
+    """`known` holds the periodic modes of any order that has been solved already."""
+
+    def __init__(self, periodic: PeriodicModes, axes: Sequence[int], known: dict[int, ModeSet]) -> None:
+        super().__init__(periodic.problem, periodic.fast)
+        self._periodic, self._axes, self._known = periodic, axes, known
 
     def modes(self, order: int, report: Report) -> ModeSet:
-        system = self._periodic.system.up_to(order)
-        (outputs,), *along = sweep(
-            system, [SystemJob(system), *self._jobs(system, order)], self._fast, report
-        )
+        if order in self._known:
+            return self._with_waves(self._known[order], self.run(self._batches(order), report))
+        (outputs,), *along = self.run([self._periodic.driven.batch(order), *self._batches(order)], report)
         return self._with_waves(self._periodic.modes_from(outputs), along)
 
     def fields(self, index: int, order: int) -> tuple[ModeSet, list[Solution]]:
-        system = self._periodic.system.up_to(order)
-        solve = system.factorise(index)
-        modes, solutions = self._periodic.fields_from(system.solve(index, solve), index, order)
-        return self._with_waves(
-            modes, [job.alone(index, solve) for job in self._jobs(system, order)]
-        ), solutions
+        driven = self._periodic.driven.batch_with_fields(order, index)
+        solved, *along = self.run([driven, *self._batches(order, driven.only)])
+        modes, solutions = self._periodic.fields_from(solved, index)
+        return self._with_waves(modes, along), solutions
 
-    def _jobs(self, system: System, order: int) -> list[Job]:
-        level = LatticeLevel(self._periodic.problem, order, self._solver, system)
-        return [level.job(axis, [WaveGoal()], WAVE_TOLERANCE) for axis in self._axes]
+    def _batches(self, order: int, only: Array | None = None) -> list[Batch]:
+        cells = [StackedCell(self.problem, axis, order).passable() for axis in self._axes]
+        return [cell.batches([WaveGoal()], WAVE_TOLERANCE, [only])[0] for cell in cells]
 
     def _with_waves(self, modes: ModeSet, along: Sequence[Values]) -> ModeSet:
         response, by_axis = np.array(modes.face_response), dict(zip(self._axes, along, strict=True))
         doubts = convergence_doubts(by_axis)
         for axis, values in by_axis.items():
-            waves = BlochWaves(*values[:-1]).response()
+            waves = face_response(BlochWaves(*values[:-1]), axis, self.problem.axes)
             # Where a third wave takes part, two alone may not conserve power. A uniform jump always does.
-            failed = breaks_balance(waves, *self.problems[0].operator.filling.balance())
+            failed = breaks_balance(waves, *self.problem.operator.filling.balance())
             response[~failed, axis] = waves[~failed]
             doubts += unpaired_doubts(failed, axis)
         return replace(modes, face_response=response, doubts=doubts)

@@ -8,13 +8,14 @@ import numpy as np
 from whitneycell.base.arrays import Array
 from whitneycell.base.axes import LAST, NEXT
 from whitneycell.coarse import canonical
-from whitneycell.coarse.canonical import DIFFERENCES, MEAN
+from whitneycell.coarse.canonical import CURL, DIFFERENCES, MEAN, SIGNS
 from whitneycell.coarse.whitney import canonical_functions
 from whitneycell.fem.boundary import circulations
 from whitneycell.fem.interpolation import interpolate
-from whitneycell.linalg.system import Part, System
+from whitneycell.linalg.system import Part
+from whitneycell.maxwell.driven import Drive, DrivenProblem
 from whitneycell.maxwell.operator import Operator, Term
-from whitneycell.maxwell.problem import Problem
+from whitneycell.maxwell.problem import SplitProblem
 from whitneycell.modes.family import DrivenFamily, ModeSet
 
 # The system's loads are nine jumps of e, then nine of h: shear, twist and curl, each without its k.
@@ -22,6 +23,8 @@ _LOAD_OF_MODE = np.arange(18).reshape(2, 3, 3).swapaxes(0, 1).ravel()
 _SHEAR, _CURL = np.eye(9)[:3], np.eye(9)[6:]
 # Its outputs: the mean of e on the edges; moments of d on the faces; each jump paired with e, and with h.
 _EDGE_E, _MOMENT, _WITH_E, _WITH_H = slice(0, 3), slice(3, 6), slice(6, 15), slice(15, 24)
+_LOAD_SIGNS = np.vstack([SIGNS[3:12], -SIGNS[3:12]])
+_OUTPUT_SIGNS = np.vstack([SIGNS[MEAN], SIGNS[CURL], -SIGNS[3:12], SIGNS[3:12]])
 
 
 def _edge_mean_rows(operator: Operator) -> Array:
@@ -31,39 +34,27 @@ def _edge_mean_rows(operator: Operator) -> Array:
 
 
 class PeriodicModes(DrivenFamily):
-    def __init__(self, problem: Problem, solver: str, fast: bool) -> None:
+    def __init__(self, problem: SplitProblem, fast: bool) -> None:
         operator = problem.operator
         # Any field with the right jump that vanishes on conductors will do as a lift.
         self.lifts = interpolate(operator.space, lambda points: canonical_functions(points)[3:])
-        self.lifts[~problem.unknowns.is_free] = 0
+        self.lifts[~problem.tied.is_free] = 0
         if len(conductive := operator.space.conductive_dofs):
             tied = np.hstack([operator.space.partners(axis)[0] for axis in range(3)])
             self.lifts[np.setdiff1d(conductive, tied)] = 0
 
-        expand = problem.unknowns.expand
-        pairings = operator.surface_pairings[3:] @ expand
-        outputs = np.zeros((24, expand.shape[1]))
-        outputs[_EDGE_E], outputs[_WITH_E] = _edge_mean_rows(operator) @ expand, pairings
-        parts = [Part(np.ones_like(operator.k), None, np.pad(pairings.T, ((0, 0), (9, 0))), outputs)]
-        for term, part in zip(operator.terms, problem.parts, strict=True):
+        pairings, outputs = operator.surface_pairings[3:], np.zeros((24, operator.space.count))
+        outputs[_EDGE_E], outputs[_WITH_E] = _edge_mean_rows(operator), pairings
+        drives = [Drive(Part(np.ones_like(operator.k), np.pad(pairings.T, ((0, 0), (9, 0))), outputs))]
+        for term in operator.terms:
             rows = np.zeros((24, operator.space.count), term.matrix.dtype)
-            rows[_WITH_H] = self.lifts.T @ term.matrix
+            loads = term.matrix @ self.lifts
+            rows[_WITH_H] = loads.T if operator.symmetric else self.lifts.T @ term.matrix
             if not term.form.of_curls:
                 rows[_MOMENT] = _flux_moments(operator, term)
-            loads = -problem.expansion(term).T @ (term.matrix @ self.lifts)
-            no_h_jump = ((0, 0), (0, 9))
-            direct = np.pad(rows @ self.lifts, no_h_jump)
-            parts.append(
-                Part(
-                    term.weights,
-                    part.matrix,
-                    np.pad(loads, no_h_jump),
-                    rows @ problem.expansion(term),
-                    direct,
-                )
-            )
-        system = System(parts, operator.k, problem.unknowns.orders, problem.symmetric, solver, slice(0, 6))
-        super().__init__(problem, system, fast)
+            loads, direct = (np.pad(each, ((0, 0), (0, 9))) for each in (-loads, rows @ self.lifts))
+            drives.append(Drive(Part(term.weights, loads, rows, direct), term.form.of_curls))
+        super().__init__(DrivenProblem(problem, drives, _LOAD_SIGNS, _OUTPUT_SIGNS, probes=6), fast)
 
     def _coarse(self, outputs: Array, k: Array) -> ModeSet:
         size, ik = self.problem.operator.size, 1j * k[:, None, None]
@@ -93,7 +84,7 @@ def _flux_moments(operator: Operator, term: Term) -> Array:
     """Rows (3, dofs): half the mean of x_j d_l on the l faces, less half that of x_l d_j on the j faces."""
     rows = np.zeros((3, operator.space.count), term.form.tensors.dtype)
     for (axis, _), face in operator.faces.items():
-        normal_part = canonical_functions(face.points)[canonical.CURL] * np.eye(3)[axis, :, None, None]
+        normal_part = canonical_functions(face.points)[CURL] * np.eye(3)[axis, :, None, None]
         area = operator.size.prod() / operator.size[axis]
         rows += face.functionals(normal_part, tensors=term.form.tensors) / (2 * area)
     return rows

@@ -7,20 +7,21 @@ from scipy import sparse
 
 from whitneycell.base.arrays import Array
 from whitneycell.base.axes import across
-from whitneycell.base.settings import Settings
+from whitneycell.base.parallel import together
+from whitneycell.base.settings import Report
 from whitneycell.fem.volume_means import volume_means
-from whitneycell.linalg.reduced import SystemJob
-from whitneycell.linalg.sweep import Job, sweep
+from whitneycell.linalg.sweep import Batch
 from whitneycell.materials.filling import Filling
 from whitneycell.maxwell.boundaries.half_space import HalfSpace
 from whitneycell.maxwell.operator import Operator
+from whitneycell.maxwell.problem import SplitProblem
 from whitneycell.mesh.cell_mesh import CellMesh
 from whitneycell.modes.bloch import bloch_mode_set, edge_rows
-from whitneycell.modes.family import ROUGH, ModeSet, Report
+from whitneycell.modes.family import ROUGH, ModeSet
 from whitneycell.modes.periodic import PeriodicModes
 from whitneycell.stack.harmonics import choose_cutoff
-from whitneycell.stack.lattice import LatticeLevel
 from whitneycell.stack.slab_goal import THIN_SLABS, ThinSlabsGoal
+from whitneycell.stack.stacked import StackedCell
 from whitneycell.stack.wave_goal import BlochWaves, WaveGoal
 from whitneycell.waves.bands import wavenumber_change
 from whitneycell.waves.slab import thin_slabs
@@ -35,7 +36,7 @@ _SEEDS, _RIVALS = 2, 2
 @dataclass(frozen=True, eq=False)
 class Survey:
     periodic: ModeSet | None  # unless a conductor on a face forbids these modes
-    bloch: ModeSet | None  # without its twists; None if only some of the wavelengths were measured
+    bloch: ModeSet | None  # without its twists; None if only some of the wavelengths or axes were measured
     is_cut: Array  # (3,) whether the faces across each axis hold more than one material
     jump_error: Array  # (wavelengths, 3): the relative error that a uniform jump makes in the wavenumbers
     surface_error: Array  # (wavelengths, 3, thin slabs): of slabs of 1, 2, … cells made of the Bloch waves
@@ -49,66 +50,71 @@ class Survey:
         return np.where(is_bloch[:, None, None], found[0], found[-1])
 
 
-def sampled_wavelengths(operator: Operator) -> Array:
+def sampled_wavelengths(operator: Operator, most: int = _MOST_WAVELENGTHS) -> Array:
     """Those of a dense sweep that stand for the rest, without any so long that nothing is left to measure."""
     k, indices = operator.k, np.abs(operator.filling.indices()).max(axis=0)
     dynamic = np.flatnonzero(k * indices > _STATIC_PHASE)
-    ranks = np.linspace(0, len(dynamic) - 1, min(len(dynamic), _MOST_WAVELENGTHS)).round().astype(int)
+    ranks = np.linspace(0, len(dynamic) - 1, min(len(dynamic), most)).round().astype(int)
     return np.sort(dynamic[np.argsort(k[dynamic], kind="stable")[ranks]])
 
 
-def survey(
-    periodic: PeriodicModes, order: int, settings: Settings, report: Report, at: Array, uniform: bool = True
-) -> Survey:
-    """Measure `at` these wavelengths; each other one takes the worse of its neighbours' figures.
+def survey(periodic: PeriodicModes, order: int, report: Report, whole: bool, uniform: bool = True) -> Survey:
+    """Unless it is to be `whole`, it measures one of any axes that are alike, and some of many wavelengths.
+    Each other wavelength takes the worse of its neighbours' figures.
 
     With `uniform`, the periodic modes are solved as well, at all of them.
     """
-    operator, system = periodic.problem.operator, periodic.system.up_to(order)
-    k, size, is_cut = operator.k, operator.size, cut_faces(operator)
-    jobs = _jobs(LatticeLevel(periodic.problem, order, settings.solver, system), is_cut) if len(at) else []
-    skipped = [np.setdiff1d(np.arange(len(k)), at)] * len(jobs)
-    found = sweep(
-        system, jobs + [SystemJob(system, ROUGH)] * uniform, settings.sweep == "auto", report, skipped
-    )
-    plain = periodic.modes_from(found[-1][0]) if uniform else None
-    if not jobs:
+    problem, operator = periodic.problem, periodic.problem.operator
+    k, is_cut = operator.k, cut_faces(operator)
+    at = np.arange(len(k)) if whole else sampled_wavelengths(operator)
+    axes, twins = np.unique(range(3) if whole else operator.space.cell_mesh.twins, return_inverse=True)
+    along = _batches(problem, order, axes.tolist(), is_cut, at) if len(at) else []
+    batches = [periodic.driven.batch(order, ROUGH)] if uniform else []
+    found = iter(periodic.run([*batches, *(batch for own in along for batch in own)], report))
+    plain = periodic.modes_from(next(found)[0]) if uniform else None
+    if not along:
         nothing, of_slabs = np.zeros((len(k), 3)), np.zeros((len(k), 3, THIN_SLABS))
         return Survey(plain, None, is_cut, nothing, of_slabs, of_slabs, nothing, nothing > 0)
 
-    waves = [BlochWaves(*values[:-3]) for values in found[:3]]
-    real, residuals = (np.stack([values[n] for values in found[:3]], axis=1) for n in (-3, -2))
+    waves, slabs = [], []
+    for own in along:
+        lit, *unlit = (next(found) for _ in own)
+        waves.append(BlochWaves(lit[0], lit[1], lit[2], np.hstack([values[3] for values in (lit, *unlit)])))
+        slabs.append(lit[4:6])
+    real, residuals = (np.stack(each, axis=1) for each in zip(*slabs, strict=True))
     unsettled = np.minimum(residuals, 1)[..., None] ** 2 / 4  # about what the real slabs may still be off by
-    bloch = bloch_mode_set(waves, k[at], size)
-    true = np.asarray(bloch.face_response)
-    responses = [true, true if plain is None else np.asarray(plain.face_response)[at]]
+    true = np.stack([own.response() for own in waves], axis=1)
+    responses = [true, true if plain is None else np.asarray(plain.face_response)[at][:, axes]]
     figures = (
-        wavenumber_change(true, responses[1], np.outer(k[at], size)),
+        wavenumber_change(true, responses[1], np.outer(k[at], operator.size[axes])),
         *(np.abs(thin_slabs(z, THIN_SLABS) - real).max(axis=(3, 4)) + unsettled for z in responses),
-        np.stack([_true_phase(along, axis) for axis, along in enumerate(waves)], axis=1),
-        np.stack([along.crowded() for along in waves], axis=1),
+        np.stack([_true_phase(own, axis) for axis, own in zip(axes, waves, strict=True)], axis=1),
+        np.stack([own.crowded() for own in waves], axis=1),
     )
-    return Survey(plain, bloch if len(at) == len(k) else None, is_cut, *(_spread(x, k, at) for x in figures))
+    bloch = bloch_mode_set(waves, k, problem) if (len(at), len(axes)) == (len(k), 3) else None
+    return Survey(plain, bloch, is_cut, *(_spread(x[:, twins], k, at) for x in figures))
 
 
-def _jobs(level: LatticeLevel, is_cut: Array) -> list[Job]:
-    operator, order = level.interior.operator, level.interior.order
+def _batches(
+    problem: SplitProblem, order: int, axes: list[int], is_cut: Array, at: Array
+) -> list[list[Batch]]:
+    """For each axis, that of the waves and the thin slabs; then any of the waves that symmetry hides."""
+    operator = problem.operator
     space, k, ones = operator.space, operator.k, np.ones(len(operator.k))
-    outputs = [
-        (w, sparse.vstack([rows, sparse.csr_array((3, space.count))])) for w, rows in edge_rows(operator)
-    ]
-    outputs.append((ones, sparse.csr_array(np.pad(volume_means(space), ((24, 0), (0, 0))))))
-    vacuum, rows = HalfSpace(k, ones, ones), level.restricted(outputs)
-    return [
-        level.job(
-            axis,
-            [WaveGoal(rows, cut * _RIVALS), ThinSlabsGoal(2, vacuum, vacuum)],
-            _TOLERANCE_IF_CUT if cut else _TOLERANCE_IF_CLEAR,
-            cutoff=choose_cutoff(space, axis, order, k.max(), _MOST_ORDERS),
-            seeds=cut * _SEEDS,
-        )
-        for axis, cut in enumerate(is_cut.tolist())
-    ]
+    rows = [(w, sparse.vstack([rows, sparse.csr_array((3, space.count))])) for w, rows in edge_rows(operator)]
+    rows.append((ones, sparse.csr_array(np.pad(volume_means(space), ((24, 0), (0, 0))))))
+    slabs = ThinSlabsGoal(2, HalfSpace(k, ones, ones), HalfSpace(k, ones, ones))
+
+    def along(axis: int) -> list[Batch]:
+        cell = StackedCell(
+            problem, axis, order, choose_cutoff(space, axis, order, k.max(), _MOST_ORDERS)
+        ).passable()
+        if not is_cut[axis]:
+            return cell.batches([WaveGoal(rows), slabs], _TOLERANCE_IF_CLEAR, [at], layers=2)
+        lit = cell.batches([WaveGoal(rows, _RIVALS), slabs], _TOLERANCE_IF_CUT, [at], layers=2, seeds=_SEEDS)
+        return lit + cell.unlit_batches(WaveGoal(rivals=_RIVALS), _TOLERANCE_IF_CUT, at, _SEEDS)
+
+    return together(along, axes)
 
 
 def _spread(figures: Array, k: Array, at: Array) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 from whitneycell.base.arrays import Array
 from whitneycell.base.settings import Progress, Settings
+from whitneycell.coarse.canonical import allowed_entries
 from whitneycell.coarse.fit import unit_combinations
 from whitneycell.materials.filling import Filling
 from whitneycell.maxwell.microscopic import Microscopic
@@ -44,18 +45,17 @@ class Attempt:
         self.mesh, self.order = mesh, settings.element_order
         self._other_order, self.share = comparison(self.order, mesh)
         progress("Assembling", 0)
-        report = partial(progress, "Estimating the error")
-        self.choice = choose_family(mesh, filling, settings, self.order, self._other_order, report)
+        orders = self.order, self._other_order
+        self.choice = choose_family(mesh, filling, settings, orders, progress, wants_modes=not keep_fields)
         self._family = self.choice.family
-        self._k = self._family.problems[0].operator.k
-        self.unknowns = int(np.sum(self._family.problems[0].unknowns.orders <= self.order))
+        self._k, self.unknowns = self._family.problem.operator.k, self._family.problem.count(self.order)
 
-        progress("Solving", 0)
         if keep_fields:
+            progress("Solving", 0)
             self.modes, solutions = self._family.fields(0, self.order)
             self.fields = Microscopic(solutions, 0)
         else:
-            self.modes = self._family.modes(self.order, partial(progress, "Solving"))
+            self.modes = self.choice.solved or self._family.modes(self.order, partial(progress, "Solving"))
         self.eta = self._eta(self.modes)
 
         block, other = self.eta[:, :6, :6], self._eta(self.choice.compared)[:, :6, :6]
@@ -74,7 +74,10 @@ class Attempt:
         return unit_combinations(self.choice.name, modes.inputs, k, self.mesh.size)
 
     def _eta(self, modes: ModeSet) -> Array:
-        return np.asarray(modes.fluxes @ self._combinations(modes, self._k))
+        # Bloch waves that run opposite ways are each other's images only as far as they have converged.
+        return np.where(
+            allowed_entries(self.mesh.mirrors), modes.fluxes @ self._combinations(modes, self._k), 0
+        )
 
 
 def volume_defect(mesh: CellMesh) -> float:

@@ -7,13 +7,11 @@ import numpy as np
 from whitneycell.base import axes
 from whitneycell.base.arrays import Array
 from whitneycell.base.checks import real_number, refusal
-from whitneycell.base.settings import Progress
+from whitneycell.base.settings import Progress, Report
 from whitneycell.geometry.lattice import are_extinct, planes_across
 from whitneycell.results.bands import Bands
 from whitneycell.solving.oblique import ObliqueSolve
 from whitneycell.solving.request import Request
-from whitneycell.stack.harmonics import Harmonics
-from whitneycell.stack.lattice import require_passable
 from whitneycell.stack.wave_goal import WAVE_TOLERANCE, BlochWaves, Outputs, WaveGoal
 from whitneycell.waves.bands import bloch_waves, wavenumber_change
 
@@ -31,15 +29,14 @@ def solve_bands(request: Request, axis: int, across: Array, progress: Progress) 
     count, swept = len(request.filling.wavelengths), request.swept
     wavevectors = np.tile(across.reshape(-1, 2), (count, 1, 1))
     solve = ObliqueSolve(request, axis, wavevectors, progress, "bands")
-    found: list[tuple[BlochWaves, Array]] = []
-    for order, looseness, report in solve.stages():
-        harmonics = solve.cell.harmonics(order, _cutoff(solve, axis))
-        require_passable(harmonics.face)
-        goal = WaveGoal(branch_outputs(solve, harmonics), _RIVALS * len(found))
-        *values, residuals = solve.cell.solve(harmonics, [goal], looseness * WAVE_TOLERANCE, report)
-        found.append((BlochWaves(*values), residuals))
-    (waves, residuals), (other, _) = found
 
+    def at(order: int, looseness: float, report: Report) -> tuple[BlochWaves, Array]:
+        cell = solve.cell(order, _cutoff(solve, axis)).passable()
+        goal = WaveGoal(branch_outputs(solve), _RIVALS * (order != solve.order))
+        *values, residuals = solve.run(cell, [goal], looseness * WAVE_TOLERANCE, report)
+        return BlochWaves(*values), residuals
+
+    (waves, residuals), (other, _) = solve.both(at)
     phases, states = follow_each_direction(solve, waves)
     ka = solve.k * solve.mesh.size[axis]
     error = solve.share * wavenumber_change(waves.response(), other.response(), ka) + solve.shape_error / 2
@@ -61,11 +58,9 @@ def solve_bands(request: Request, axis: int, across: Array, progress: Progress) 
     )
 
 
-def branch_outputs(solve: ObliqueSolve, harmonics: Harmonics) -> Outputs:
+def branch_outputs(solve: ObliqueSolve) -> Outputs:
     """What `follow_each_direction` needs of the waves, where the box holds two planes of lattice points."""
-    return (
-        solve.cell.volume_means(harmonics) if planes_across(solve.mesh.lattice, solve.cell.axis) > 1 else ()
-    )
+    return solve.volume_means() if planes_across(solve.mesh.lattice, solve.axis) > 1 else ()
 
 
 def _cutoff(solve: ObliqueSolve, axis: int) -> float:
@@ -77,10 +72,10 @@ def _cutoff(solve: ObliqueSolve, axis: int) -> float:
 def follow_each_direction(solve: ObliqueSolve, waves: BlochWaves) -> tuple[Array, Array]:
     """Ka (wavelengths, m, 4) and the states, with each direction's waves followed along the wavelengths."""
     k, responses = solve.per_wavelength(solve.k), solve.per_wavelength(waves.response())
-    axis, seen = solve.cell.axis, np.zeros(k.shape)
+    axis, seen = solve.axis, np.zeros(k.shape)
     if (planes := planes_across(solve.mesh.lattice, axis)) > 1:
         # The mean over the cell of a plane wave at an angle is less than that along the axis alone.
-        turns = solve.cell.wavevectors * solve.mesh.size[axes.across(axis)] / (2 * np.pi)
+        turns = solve.wavevectors * solve.mesh.size[axes.across(axis)] / (2 * np.pi)
         inside = waves.outputs[:, axes.across(axis)] / np.sinc(turns).prod(axis=1)[:, None, None]
         unfolded = waves.unfolded(inside).real[:, :2].max(axis=1)
         seen = solve.per_wavelength(np.where(unfolded > np.pi, unfolded, 0))

@@ -7,7 +7,7 @@ import numpy as np
 
 from whitneycell.base.arrays import Array
 from whitneycell.base.checks import real_number, refusal
-from whitneycell.base.settings import Progress
+from whitneycell.base.settings import Progress, Report
 from whitneycell.base.swept import SweptQuantity
 from whitneycell.materials.medium import Material
 from whitneycell.results.diagnostics import gain, largest
@@ -17,7 +17,6 @@ from whitneycell.solving.fullwave import Illumination, slab_goal
 from whitneycell.solving.oblique import ObliqueSolve
 from whitneycell.solving.request import Request
 from whitneycell.stack.growth import Goal
-from whitneycell.stack.lattice import require_passable
 from whitneycell.stack.slab_goal import slab_tolerance
 from whitneycell.stack.wave_goal import BlochWaves, WaveGoal
 from whitneycell.waves.local_medium import fit_to_slabs, fit_to_waves, from_mixed, in_amplitudes, slabs
@@ -45,21 +44,20 @@ def solve_fit(request: Request, axis: int, max_angle: float, progress: Progress)
     k, vacuum = 2 * np.pi / request.filling.wavelengths, Material(1)
     solve = ObliqueSolve(request, axis, k[:, None, None] * directions, progress, "fit_medium")
     light = Illumination(FITTED_LAYERS, axis, theta, 0, vacuum, vacuum, np.ones((len(k), 2, 2), complex))
-    ka, found = k * request.cell.size[axis], []
-    for order, looseness, report in solve.stages():
-        harmonics, goal = slab_goal(solve, light, order)
-        require_passable(harmonics.face)
-        goals: list[Goal] = [goal, WaveGoal(branch_outputs(solve, harmonics))]
-        values = solve.cell.solve(
-            harmonics, goals, looseness * slab_tolerance(FITTED_LAYERS), report, FITTED_LAYERS, len(theta)
-        )
+    ka = k * request.cell.size[axis]
+
+    def at(order: int, looseness: float, report: Report) -> tuple[Array, Array, Array]:
+        cell, goal = slab_goal(solve, light, order)
+        goals: list[Goal] = [goal, WaveGoal(branch_outputs(solve))]
+        tolerance = looseness * slab_tolerance(FITTED_LAYERS)
+        values = solve.run(cell.passable(), goals, tolerance, report, FITTED_LAYERS, len(theta))
         phases, states = follow_each_direction(solve, BlochWaves(*values[3:-1]))
         deltas = (states * (phases / ka[:, None, None])[..., None, :]) @ np.linalg.inv(states)
         real = solve.per_wavelength(values[0])
         fits = [_fit(*each, directions, reciprocal) for each in zip(real, deltas, ka, strict=True)]
-        found.append((np.array(fits), real, values[-1]))
+        return np.array(fits), real, values[-1]
 
-    (mixed, real, residuals), (other, *_) = found
+    (mixed, real, residuals), (other, *_) = solve.both(at)
     misfits = in_amplitudes(slabs(mixed, directions, ka, FITTED_LAYERS) - real, directions)
     parameters, slab_error = from_mixed(mixed, axis), largest(misfits).max(axis=1)
     change = solve.share * largest(parameters - from_mixed(other, axis))

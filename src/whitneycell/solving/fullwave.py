@@ -10,7 +10,8 @@ from whitneycell.base.axes import across, axis_number
 from whitneycell.base.checks import check_whole, real_number, refusal
 from whitneycell.base.errors import InputError
 from whitneycell.base.limits import MAX_DIFFRACTION_ORDERS, MAX_FIELD_LAYERS, MAX_SLAB_LAYERS
-from whitneycell.base.settings import Progress
+from whitneycell.base.settings import Progress, Report
+from whitneycell.linalg.sweep import Values
 from whitneycell.materials.medium import Medium, as_medium
 from whitneycell.maxwell.boundaries.half_space import HalfSpace
 from whitneycell.results.diagnostics import gain, largest
@@ -19,9 +20,10 @@ from whitneycell.results.fullwave import CLEAR_LOSS, FullWaveSlab, incident_wave
 from whitneycell.solving.oblique import ObliqueSolve
 from whitneycell.solving.request import Request
 from whitneycell.stack.growth import Goal
-from whitneycell.stack.harmonics import Harmonics, choose_cutoff
+from whitneycell.stack.harmonics import choose_cutoff
 from whitneycell.stack.slab_fields import SlabMicroscopic
 from whitneycell.stack.slab_goal import SlabGoal, SlabWaves, slab_tolerance
+from whitneycell.stack.stacked import StackedCell
 from whitneycell.stack.wave_goal import BlochWaves, WaveGoal
 from whitneycell.waves.bands import bloch_waves
 from whitneycell.waves.plane import checked_angles
@@ -65,24 +67,23 @@ def checked_illumination(
 
 def solve_slab(request: Request, light: Illumination, progress: Progress) -> FullWaveSlab:
     solve = ObliqueSolve(request, light.axis, _wavevectors(request, light), progress, "fullwave_slab")
-    slabs: list[tuple[SlabWaves, Array, Array]] = []
-    guide, shape = None, (*request.wavelengths.shape, *light.theta.shape)
-    for order, looseness, report in solve.stages():
-        harmonics, goal = slab_goal(solve, light, order)
-        goals: list[Goal] = [goal]
-        is_open = np.sum(harmonics.face.only_on == 0) > 1 and goal.after is not None
-        if not slabs and is_open and light.theta.size == 1 and not light.theta.any():
-            goals.append(WaveGoal(solve.cell.volume_means(harmonics), is_needed=False))
-        values = solve.cell.solve(
-            harmonics, goals, looseness * slab_tolerance(light.layers), report, light.layers
-        )
-        slabs.append((SlabWaves(*values[:3]), harmonics.orders[goal.orders], values[-1]))
-        if len(goals) > 1:
-            guide = light.layers * _true_phases(BlochWaves(*values[3:-1]), solve.k, light.axis).reshape(
-                *shape, 2
-            )
+    shape = (*request.wavelengths.shape, *light.theta.shape)
 
-    (waves, orders, residuals), (other, *_) = slabs
+    def at(order: int, looseness: float, report: Report) -> tuple[Values, Array, Array | None]:
+        cell, goal = slab_goal(solve, light, order)
+        goals: list[Goal] = [goal]
+        is_open = cell.is_passable and goal.after is not None
+        if order == solve.order and is_open and light.theta.size == 1 and not light.theta.any():
+            goals.append(WaveGoal(solve.volume_means(), is_needed=False))
+        values = solve.run(cell, goals, looseness * slab_tolerance(light.layers), report, light.layers)
+        guide = None
+        if len(goals) > 1:
+            phases = _true_phases(BlochWaves(*values[3:-1]), solve.k, light.axis)
+            guide = light.layers * phases.reshape(*shape, 2)
+        return values, cell.harmonics.orders[goal.orders], guide
+
+    (values, orders, guide), (compared, *_) = solve.both(at)
+    waves, other, residuals = SlabWaves(*values[:3]), SlabWaves(*compared[:3]), values[-1]
     jones = Scattering.of(waves.jones.reshape(*shape, 4, 4), 2)
     # An error of the shapes changes what they add to the wave, and that adds up over the layers.
     ka = solve.k * solve.mesh.size[light.axis]
@@ -118,34 +119,35 @@ def solve_slab_fields(
         raise refusal("layers", f"at most {MAX_FIELD_LAYERS:,} for the fields", light.layers)
     only = index * light.theta.size + angle
     solve = ObliqueSolve(request, light.axis, _wavevectors(request, light), progress, "fields", only)
-    harmonics, goal = slab_goal(solve, light, solve.order)
-    model = solve.cell.model(harmonics, goal, _FIELD_TOLERANCE, light.layers)
+    cell, goal = slab_goal(solve, light, solve.order)
+    model = cell.model(goal, _FIELD_TOLERANCE, light.layers)
     wavelength, theta = float(request.filling.wavelengths[index]), float(light.theta.flat[angle])
     microscopic = SlabMicroscopic(model.cell, goal)
     return SlabFields(request.cell, wavelength, microscopic, "xyz"[light.axis], theta, light.phi)
 
 
-def slab_goal(solve: ObliqueSolve, light: Illumination, order: int) -> tuple[Harmonics, SlabGoal]:
+def slab_goal(solve: ObliqueSolve, light: Illumination, order: int) -> tuple[StackedCell, SlabGoal]:
     media = light.media.repeat(len(solve.k) // len(light.media), axis=0)[solve.samples]
     before, after = (HalfSpace(solve.k, *media[:, end].T) for end in range(2))
     indices = np.sqrt(media.prod(axis=2))
     # The largest |G| of an order that runs on into either half-space.
     reach = solve.k * np.where(indices.real > indices.imag, indices.real, 0).max(axis=1)
-    reach = float((reach + np.linalg.norm(solve.cell.wavevectors, axis=1)).max())
-    space = solve.cell.operator.space
+    reach = float((reach + np.linalg.norm(solve.wavevectors, axis=1)).max())
+    space = solve.operator.space
     sides = space.size[across(light.axis)]
     if (count := np.prod(1 + reach * sides / np.pi)) > MAX_DIFFRACTION_ORDERS:
         raise InputError(
             f"About {count:,.0f} diffraction orders would propagate, and the limit is "
             f"{MAX_DIFFRACTION_ORDERS:,}. Is the unit of the wavelength right?"
         )
-    harmonics = solve.cell.harmonics(order, choose_cutoff(space, light.axis, order, reach, _MOST_ORDERS))
+    cell = solve.cell(order, choose_cutoff(space, light.axis, order, reach, _MOST_ORDERS))
+    harmonics = cell.harmonics
     goal = SlabGoal(light.layers, before, None if light.after.is_perfect_conductor else after)
     along = np.linalg.norm(
-        solve.cell.wavevectors[:, None] + 2 * np.pi * harmonics.orders_within(reach) / sides, axis=2
+        solve.wavevectors[:, None] + 2 * np.pi * harmonics.orders_within(reach) / sides, axis=2
     )
     propagating = np.flatnonzero((along < (solve.k * indices.real.max(axis=1))[:, None]).any(axis=0))
-    return harmonics, replace(goal, orders=np.union1d(0, propagating[~harmonics.is_extinct[propagating]]))
+    return cell, replace(goal, orders=np.union1d(0, propagating[~harmonics.is_extinct[propagating]]))
 
 
 def _true_phases(waves: BlochWaves, k: Array, axis: int) -> Array:

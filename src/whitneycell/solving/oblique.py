@@ -1,31 +1,38 @@
 """What slabs, bands and fitted media share: one mesh, and one operator for wavelengths and wavevectors."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from scipy import sparse
 
 from whitneycell import __version__
 from whitneycell.base.arrays import Array
 from whitneycell.base.errors import InputError
 from whitneycell.base.limits import MAX_SWEEP_POINTS
-from whitneycell.base.settings import Progress
+from whitneycell.base.parallel import side_by_side
+from whitneycell.base.settings import Progress, Report
 from whitneycell.base.swept import SweptQuantity
+from whitneycell.fem.volume_means import volume_means
 from whitneycell.geometry.serial import cell_to_data
+from whitneycell.linalg.sweep import Values, sweep
 from whitneycell.maxwell.operator import Operator
 from whitneycell.modes.build import require_periodic
-from whitneycell.modes.family import Report
 from whitneycell.results.diagnostics import MeshReport
 from whitneycell.solving import doubts
 from whitneycell.solving.attempt import comparison, volume_defect
 from whitneycell.solving.conductors import modelled
 from whitneycell.solving.meshes import mesh_for
 from whitneycell.solving.request import Request
-from whitneycell.stack.oblique import ObliqueCell
+from whitneycell.stack.growth import Goal
+from whitneycell.stack.stacked import StackedCell, oblique_problem
+from whitneycell.stack.wave_goal import Outputs
 
 ROUGH = 4.0  # how much looser a solve may be that only serves to estimate an error
 _DOUBTFUL_RESIDUAL = 0.05
+
+_Found = TypeVar("_Found")
 
 
 class ObliqueSolve:
@@ -63,13 +70,52 @@ class ObliqueSolve:
         _, filling, _ = modelled(request.cell, SweptQuantity(wavelengths[samples], request.cell.unit))
         operator = Operator(mesh, filling, max(self.order, self.other_order))
         wavevectors = wavevectors[samples] if only is None else np.tile(wavevectors[only], (len(samples), 1))
-        self.cell = ObliqueCell(operator, axis, wavevectors * mesh.scale, request.settings)
+        self.operator, self.wavevectors = operator, wavevectors * mesh.scale
+        self._periodic = oblique_problem(operator, axis, self.wavevectors, request.settings.solver)
         self.samples, self.k = samples, operator.k
 
-    def stages(self) -> Iterator[tuple[int, float, Report]]:
-        """For the solve and then its check: the order, how much looser it may be, and where it reports."""
-        yield self.order, 1, partial(self._progress, "Solving")
-        yield self.other_order, ROUGH, partial(self._progress, "Estimating the error")
+    def cell(self, order: int, cutoff: float) -> StackedCell:
+        return StackedCell(self._periodic, self.axis, order, cutoff, self.wavevectors)
+
+    def volume_means(self) -> Outputs:
+        return [(np.ones_like(self.k), sparse.csr_array(volume_means(self.operator.space)))]
+
+    def both(self, work: Callable[[int, float, Report], _Found]) -> list[_Found]:
+        """The solve and its check. `work` takes the order, how much looser it may be, and where to report."""
+        stages = {
+            "Solving": partial(work, self.order, 1),
+            "Estimating the error": partial(work, self.other_order, ROUGH),
+        }
+        return side_by_side(stages, self._progress)
+
+    def run(
+        self,
+        cell: StackedCell,
+        goals: Sequence[Goal],
+        tolerance: float,
+        report: Report,
+        layers: int | None = None,
+        lines: int = 1,
+    ) -> Values:
+        """The goals' values, and last the residual. `layers` is that of a slab among the goals.
+
+        The samples may take turns among several `lines`, whose directions are too far apart for one model.
+        """
+        turns, fast = (
+            [np.arange(line, len(self.k), lines) for line in range(lines)],
+            self.request.settings.sweep == "auto",
+        )
+        found: list[Values] = []
+
+        def so_far(done: float) -> None:
+            report((len(found) + done) / lines)
+
+        for batch in cell.batches(goals, tolerance, turns, layers=layers):
+            found += sweep(self.k, [batch], fast, so_far)
+        return tuple(
+            np.stack(each, axis=1).reshape(len(self.k), *each[0].shape[1:])
+            for each in zip(*found, strict=True)
+        )
 
     def per_wavelength(self, values: Array) -> Array:
         """(wavelengths, m, ...) from (samples, ...)."""
@@ -96,7 +142,7 @@ class ObliqueSolve:
             "wavelength": request.wavelengths[()],
             "axis": "xyz"[self.axis],
             "settings": request.settings,
-            "mesh": MeshReport(len(mesh.regions), self.cell.unknowns(self.order), self.order, mesh.volumes),
+            "mesh": MeshReport(len(mesh.regions), self._periodic.count(self.order), self.order, mesh.volumes),
             "warnings": tuple(warnings),
             "notes": (*request.notes, *mesh.notes),
             "version": __version__,

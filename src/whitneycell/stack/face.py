@@ -5,8 +5,11 @@ from scipy import sparse
 
 from whitneycell.base.arrays import Array, Sparse
 from whitneycell.base.axes import across
+from whitneycell.base.parities import UNIFORM, having
 from whitneycell.fem.gauge import spanning_forest
-from whitneycell.fem.unknowns import selection
+from whitneycell.fem.unknowns import selection, tied_dofs
+from whitneycell.maxwell.boundaries.periodic import Periodic
+from whitneycell.maxwell.operator import Operator
 from whitneycell.mesh.numbering import classes
 from whitneycell.stack.interior import Interior, sparse_inverse
 
@@ -24,18 +27,23 @@ class Face:
         self.interior, self.axis = interior, axis
         space = interior.operator.space
         self.area = float(space.size[across(axis)].prod())
-        dof_ties, vertex_ties = zip(*(space.partners(side) for side in across(axis)), strict=True)
+        # Of a plane wave along j and along l, those that have the interior's parity.
+        self.polarisations = having(interior.parity, UNIFORM[across(axis)])
+        self.among_four = np.eye(4)[np.append(self.polarisations, self.polarisations + 2)]  # both ways
+        ties = [*map(space.partners, across(axis)), *(space.mirror_pairs(m.axis) for m in interior.mirrors)]
+        dof_ties, vertex_ties = zip(*ties, strict=True)
         number = classes(space.count, *np.hstack(dof_ties))
         vertex = classes(space.vertex_count, *np.hstack(vertex_ties))
         is_held = np.isin(number, number[interior.operator.formulation.conductors.held(space)])
         is_free = np.isin(number, number[interior.dofs]) & ~is_held
         gradient = interior.gradient @ selection(vertex, np.arange(vertex.max() + 1))
-        on_conductor = is_held | np.isin(number, number[space.conductive_dofs])
+        on_conductor = is_held | interior.is_held | np.isin(number, number[space.conductive_dofs])
         is_grounded = abs(interior.gradient).T @ on_conductor.astype(float) > 0
         is_grounded = np.bincount(vertex, is_grounded) > 0
 
         pairs, vertex_pairs = space.partners(axis)
         pairs = pairs[:, is_free[pairs].any(axis=0)]
+        pairs = pairs[:, np.argsort(~interior.is_original[pairs[1]], kind="stable")]
         _, first, of_pair = np.unique(number[pairs[1]], return_index=True, return_inverse=True)
         dofs, vertices = pairs[:, first], np.unique(vertex[vertex_pairs], axis=1)
         only_on = np.diff(is_free[dofs].astype(int), axis=0)[0]
@@ -57,10 +65,10 @@ class Face:
         )
         self._to_unknowns = sparse_inverse(to_dofs) if len(first) else lambda values, *_: values
         # The face's field as degrees of freedom of the plus face, wherever it is on the minus one.
-        self.dofs, self.expand = pairs[1], to_dofs[of_pair]
+        self.dofs, self.expand = pairs[1], sparse.diags_array(interior.signs[pairs[1]]) @ to_dofs[of_pair]
 
-        position = np.searchsorted(interior.dofs, np.unique(number, return_index=True)[1][number])
-        self._originals, self._is_free = position[interior.dofs], is_free[interior.dofs, None]
+        _, leaders, which = np.unique(number[interior.dofs], return_index=True, return_inverse=True)
+        self._originals, self._is_free = leaders[which], is_free[interior.dofs, None]
         inside = np.setdiff1d(number[is_free], number[pairs])
         inner_vertices = np.setdiff1d(np.flatnonzero(~is_grounded), vertex[vertex_pairs])
         # More than a basis, which does no harm to a norm: the functions that vanish on both faces.
@@ -74,7 +82,7 @@ class Face:
 
     def admissible(self, fields: Array) -> Array:
         """Exactly equal on the tied faces beside the axis, and exactly zero on conductors."""
-        return np.asarray(fields.take(self._originals, axis=0, mode="clip") * self._is_free)
+        return np.asarray(fields.take(self._originals, axis=0) * self._is_free)
 
     def lift(self, side: int) -> Sparse:
         """(dofs, unknowns): fields with these traces on one face, and none on the other."""
@@ -104,3 +112,13 @@ def _tree(gradient: Sparse) -> tuple[Array, Array]:
     ends[rows, (entries.data > 0).astype(int)] = entries.col + 1
     tree, roots = spanning_forest(ends)
     return edges[tree], np.setdiff1d(ends, roots) - 1
+
+
+def openings(operator: Operator, axis: int, order: int) -> tuple[int, int]:
+    """How many degrees of freedom are free of conductors on both faces across the axis, and on only one."""
+    space = operator.space
+    tied = tied_dofs(space, [operator.formulation.conductors, *map(Periodic, across(axis))])
+    pairs = space.partners(axis)[0]
+    pairs = pairs[:, np.unique(tied.numbers[pairs[1]], return_index=True)[1]]
+    sides = np.sum(tied.is_free[pairs] & (space.dof_orders[pairs] <= order), axis=0)
+    return int(np.sum(sides == 2)), int(np.sum(sides == 1))

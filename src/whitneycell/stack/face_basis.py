@@ -15,6 +15,7 @@ from whitneycell.waves.fundamental import PlaneWaves, adjoint
 
 SKETCH_ROWS = 10  # random rows that measure a residual; too low by a factor of 3 once in 4,000 times
 _CURL_LENGTH = 0.1
+_AMPLE = 15  # functions for each polarisation
 _FAINTEST = 1e-5
 _CURL_PENALTY = 1e3  # times a length squared; it leaves 1e-5 or less of any field that has a curl
 
@@ -70,7 +71,7 @@ class FaceBasis:
 
         zeroth = np.zeros((len(harmonics.orders), 3, 2))
         zeroth[0, :2] = np.eye(2)
-        self.plane_currents = harmonics.currents(centre, zeroth)
+        self.plane_currents = harmonics.currents(centre, zeroth)[:, self.face.polarisations]
         self.plane_currents = self.plane_currents.real if self.is_real else self.plane_currents
         self.plane_fields = np.zeros_like(self.plane_currents)
         for on in self._supports.values():
@@ -78,6 +79,11 @@ class FaceBasis:
 
     def __len__(self) -> int:
         return len(self.only_on)
+
+    @property
+    def is_ample(self) -> bool:
+        """Whether it has grown so large that what only serves a warning should add no more."""
+        return len(self) >= _AMPLE * max(len(self.face.polarisations), 1)
 
     def on(self, *ends: int) -> Array:
         """Which functions are inner ones, or belong to these ends."""
@@ -125,7 +131,7 @@ class FaceBasis:
     def plane_waves(self, indices: Array) -> PlaneWaves:
         """On the inner functions."""
         inner_ones = self.on()
-        mean = self.harmonics.at(indices, self.spectra[:, 0, :2])[..., inner_ones]
+        mean = self.harmonics.at(indices, self.spectra[:, 0, self.face.polarisations])[..., inner_ones]
         mean = np.broadcast_to(mean.real if self.is_real else mean, (len(indices), *mean.shape[1:]))
         profiles = adjoint(mean)
         current = self.face.interior.operator.k[indices, None, None] * self.face.area

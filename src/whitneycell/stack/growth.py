@@ -7,7 +7,7 @@ face and care little for what lies beyond the next one.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
@@ -22,7 +22,6 @@ from whitneycell.waves.ports import Ports
 
 _FOCUS = 0.15  # one step mends the directions of the residual that are at least this share of the strongest
 _FACE_FOCUS = 2.0  # face functions cost most, so they are chosen more strictly
-LARGEST_FOR_AN_ESTIMATE = 30  # face functions, past which what only serves a warning adds no more
 _MOST_DIRECTIONS = 8
 _STALLED = 0.7  # of the residual, left after a step
 _ROUND_OFF = 1e-16
@@ -51,10 +50,18 @@ class Demand:
     credible: Array | float = np.inf
 
 
+Join: TypeAlias = Callable[[Sequence[Array]], Array]
+ADDED: Join = np.add.reduce
+LARGEST: Join = np.maximum.reduce
+
 _Judgement = tuple[list[Demand], list[Array], Array]
 
 
 class Goal(Protocol):
+    @property
+    def joins(self) -> Sequence[Join]:
+        """For each of its values, what makes one of those that the parities give."""
+
     def __call__(self, cell: CondensedCell, indices: Array, ports: Ports, responses: Array) -> Demand: ...
 
 

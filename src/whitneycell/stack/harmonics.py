@@ -4,7 +4,7 @@ import math
 from copy import copy
 
 import numpy as np
-from scipy.interpolate import BarycentricInterpolator
+from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from whitneycell.base.arrays import Array
 from whitneycell.base.axes import across
@@ -26,24 +26,33 @@ class Harmonics:
     vary slowly with q, so they are taken at a few nodes, and `interpolation` (n, nodes) gives the rest.
     """
 
-    def __init__(self, face: Face, wavevectors: Array, cutoff: float) -> None:
-        space, sides = face.interior.operator.space, across(face.axis)
-        self.face, self.wavevectors, self.cutoff, self._size = face, wavevectors, cutoff, space.size[sides]
+    face: Face  # once they are put `on` one
+
+    def __init__(self, space: Space, axis: int, wavevectors: Array, cutoff: float) -> None:
+        sides = across(axis)
+        self.wavevectors, self.cutoff, self._size = wavevectors, cutoff, space.size[sides]
         reach = (cutoff * self._size / (2 * np.pi)).astype(int)
         orders = np.mgrid[-reach[0] : reach[0] + 1, -reach[1] : reach[1] + 1].reshape(2, -1).T
         radii = np.linalg.norm(2 * np.pi * orders / self._size, axis=1)
         self.orders = orders[np.argsort(radii, kind="stable")[: np.sum(radii <= cutoff)]]
-        self.is_extinct = are_extinct(space.cell_mesh.lattice, face.axis, self.orders)
+        self.is_extinct = are_extinct(space.cell_mesh.lattice, axis, self.orders)
         self.nodes, self.interpolation = _nodes(wavevectors, float(np.hypot(*self._size)))
 
-        values = face_values(space, face.axis, cutoff + np.linalg.norm(wavevectors, axis=1).max())
-        self._points, self._measure, self._matrix = values.points, values.measure, values.matrix[:, face.dofs]
-        self._is_image = np.array([np.isin(face.dofs, space.partners(side)[0][1]) for side in sides]).T
+        values = face_values(space, axis, cutoff + np.linalg.norm(wavevectors, axis=1).max())
+        self._points, self._measure, self._matrix = values.points, values.measure, values.matrix
         self._waves = [
             np.exp(-2j * np.pi * np.outer(np.arange(-most, most + 1), along / side))
             for most, along, side in zip(reach, self._points.T, self._size, strict=True)
         ]
-        self._rows = self.orders + reach
+        self._rows, self._is_image = self.orders + reach, np.zeros((0, 2), bool)
+
+    def on(self, face: Face) -> "Harmonics":
+        own, space = copy(self), face.interior.operator.space
+        own.face, own._matrix = face, self._matrix[:, face.dofs]
+        own._is_image = np.array(
+            [np.isin(face.dofs, space.partners(side)[0][1]) for side in across(face.axis)]
+        ).T
+        return own
 
     def only(self, indices: Array) -> "Harmonics":
         """The same for these of the wavevectors alone, which need fewer nodes."""
@@ -131,9 +140,9 @@ def _nodes(wavevectors: Array, diameter: float) -> tuple[Array, Array]:
         count = 1
         while 2 * (half * diameter / 2) ** count / math.factorial(count) > _INTERPOLATION_ERROR:
             count += 1
-        lines.append(middle + half * np.cos(np.pi * (np.arange(count) + 0.5) / count))
-        basis = BarycentricInterpolator(lines[-1], np.eye(count))(along) if count > 1 else None
-        weights.append(np.ones((len(along), 1)) if basis is None else basis)
+        nodes, places = chebpts1(count), (along - middle) / (half or 1)
+        lines.append(middle + half * nodes)
+        weights.append(chebvander(places, count - 1) @ np.linalg.inv(chebvander(nodes, count - 1)))
     if len(distinct) <= len(lines[0]) * len(lines[1]):
         return distinct, np.eye(len(distinct))[which.ravel()]
     grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, 2)

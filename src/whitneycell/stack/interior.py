@@ -1,4 +1,4 @@
-"""Maxwell's operator on the degrees of freedom of one element order, before any face is tied."""
+"""Maxwell's operator on the fields of one element order and one parity, before any face is tied."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -11,8 +11,11 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from whitneycell.base.arrays import Array, Sparse
-from whitneycell.fem.unknowns import Seam, Unknowns, find_unknowns
+from whitneycell.base.parities import Parity
+from whitneycell.fem.unknowns import Seam, find_unknowns, selection
 from whitneycell.linalg.blocks import times
+from whitneycell.maxwell.boundaries.mirror import mirrors_of
+from whitneycell.maxwell.boundaries.periodic import Periodic
 from whitneycell.maxwell.operator import Operator
 
 _NARROW = 0.3  # the share of the rows
@@ -58,11 +61,19 @@ class Interior:
     """A field is held with equal values on tied faces; the factors of the `seams` are part of the operator.
 
     Its *coordinates* set the part without curl aside, on which the curl–curl matrix is then exactly zero.
+    It is held on the plus side of each mirror in which it has a `parity`, and `unfold` gives all of it.
     """
 
-    def __init__(self, operator: Operator, order: int, gauge: Unknowns, seams: Sequence[Seam] = ()) -> None:
-        self.operator, self.order = operator, order
-        self.dofs = np.flatnonzero(gauge.is_free & (operator.space.dof_orders <= order))
+    def __init__(self, operator: Operator, order: int, parity: Parity, seams: Sequence[Seam] = ()) -> None:
+        self.operator, self.order, self.parity = operator, order, parity
+        space, self.mirrors = operator.space, mirrors_of(parity)
+        gauge = find_unknowns(space, [*self.mirrors, *(Periodic(mirror.axis) for mirror in self.mirrors)])
+        self.signs, self.is_held, originals = gauge.tied.signs, gauge.tied.is_held, np.arange(space.count)
+        for own, images in (space.mirror_pairs(mirror.axis)[0] for mirror in self.mirrors):
+            originals[images] = originals[own]
+        self.is_original = originals == np.arange(space.count)
+        self.dofs = np.flatnonzero(gauge.tied.is_free & (space.dof_orders <= order) & self.is_original)
+        self.unfold = (sparse.diags_array(self.signs) @ selection(originals, self.dofs)).tocsr()
         kept = np.flatnonzero(gauge.orders <= order)
         self.expand, self.expand_curl = (e[self.dofs][:, kept] for e in (gauge.expand, gauge.expand_curl))
         self.coordinates = sparse_inverse(self.expand)
@@ -71,7 +82,7 @@ class Interior:
         everything = slice(None)
         self.terms = [
             Block(term.weights, everything, self._restricted(term.matrix), everything, term.form.of_curls)
-            for term in operator.terms
+            for term in operator.terms_for(parity)
         ]
         self.blocks = [
             *_narrowed(self.terms),
@@ -121,6 +132,8 @@ class Interior:
         return np.where(positions > space.size / 2 - 1e-12, -space.size / 2, positions)[self.dofs]
 
     def _restricted(self, matrix: Sparse) -> Sparse:
+        if self.mirrors:
+            return self.unfold.T.tocsr() @ matrix @ self.unfold
         return matrix if len(self.dofs) == matrix.shape[0] else matrix[self.dofs][:, self.dofs]
 
     def _seam_blocks(self, term: Block) -> list[Block]:
@@ -140,8 +153,3 @@ def _narrowed(terms: list[Block]) -> list[Block]:
     narrow = [n for n, rows in enumerate(used) if rows.mean() < _NARROW]
     rows = np.flatnonzero(np.any([used[n] for n in narrow], axis=0)) if narrow else np.zeros(0, int)
     return [replace(t, rows=rows, matrix=t.matrix[rows]) if n in narrow else t for n, t in enumerate(terms)]
-
-
-def open_gauge(operator: Operator) -> Unknowns:
-    """The coordinates of `Interior`, for every order."""
-    return find_unknowns(operator.space, [])

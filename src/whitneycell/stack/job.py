@@ -1,4 +1,4 @@
-"""The periodic cell at one element order, and the jobs that grow a condensed cell along one of its axes."""
+"""The job that grows a condensed cell of one parity along one axis."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -8,21 +8,18 @@ import numpy as np
 from whitneycell.base.arrays import Array
 from whitneycell.base.axes import across
 from whitneycell.fem.conditions import Condition
-from whitneycell.fem.unknowns import Unknowns
 from whitneycell.linalg.blocks import times
 from whitneycell.linalg.solvers import Solve
 from whitneycell.linalg.sweep import Values
-from whitneycell.linalg.system import System
 from whitneycell.maxwell.boundaries.near_faces import NearFaces
 from whitneycell.maxwell.boundaries.periodic import Periodic
 from whitneycell.maxwell.operator import Operator
-from whitneycell.maxwell.problem import Problem
+from whitneycell.maxwell.problem import Problem, SplitProblem
 from whitneycell.stack.condensed import CondensedCell
-from whitneycell.stack.face import Face
 from whitneycell.stack.face_basis import FaceBasis, FaceForms
 from whitneycell.stack.growth import Goal, GrowingCell
 from whitneycell.stack.harmonics import Harmonics
-from whitneycell.stack.interior import Corrector, Interior
+from whitneycell.stack.interior import Corrector
 
 
 def ties_across(operator: Operator, axis: int, wavevectors: Array) -> list[Periodic]:
@@ -33,48 +30,38 @@ def ties_across(operator: Operator, axis: int, wavevectors: Array) -> list[Perio
     ]
 
 
-class Level:
-    """A problem at one element order, as a system to factorise."""
-
-    def __init__(self, problem: Problem, order: int, solver: str, system: System | None = None) -> None:
-        self.problem, self.order, self.solver = problem, order, solver
-        k, orders = problem.operator.k, problem.unknowns.orders
-        self.system = system or System(problem.parts, k, orders, problem.symmetric, solver, slice(0)).up_to(
-            order
-        )
-
-    def factorise(self, index: int) -> Solve:
-        return self.system.factorise(index) if len(self.system.orders) else lambda loads, checked=True: loads
-
-    def interior(self, gauge: Unknowns) -> Interior:
-        return Interior(self.problem.operator, self.order, gauge, self.problem.unknowns.seams)
-
-    def on_dofs(self, solve: Solve, interior: Interior) -> Corrector:
-        """A factorisation of the system, made to take and give the interior's degrees of freedom."""
-        unknowns = self.problem.unknowns
-        expand = unknowns.expand[interior.dofs][:, np.flatnonzero(unknowns.orders <= self.order)]
-        return lambda loads: times(expand, solve(times(expand.T, loads), checked=False))
-
-
 class StackJob:
-    """For `sweep` over `level.system`, which is tied along the axis unless `level_is_apart`."""
+    """For `sweep`. The `problem` is tied along the axis, unless `is_apart`."""
 
     def __init__(
         self,
-        level: Level,
+        problem: SplitProblem,
         harmonics: Harmonics,
         goals: Sequence[Goal],
         tolerance: float,
         *,
         seeds: int = 0,
         has_ends: bool = False,
-        level_is_apart: bool = False,
+        is_apart: bool = False,
     ) -> None:
-        self.tolerance, self._level, self._harmonics, self._goals = tolerance, level, harmonics, goals
-        self.acceptable = 6 * tolerance
-        self._seeds, self._level_is_apart = seeds, level_is_apart
-        self._apart = self._with() if has_ends and not level_is_apart and self._face.only_on.any() else None
-        self._near = self._with(NearFaces(self._face.axis, level.order))
+        self.tolerance, self.acceptable, self._harmonics, self._goals = (
+            tolerance,
+            6 * tolerance,
+            harmonics,
+            goals,
+        )
+        self._face, self._seeds, self._is_apart = harmonics.face, seeds, is_apart
+        interior = self._face.interior
+        # A mirror along the axis is no symmetry of a wave, but still halves what is factorised.
+        self._problems = [problem[parity] for parity in problem.parities(interior.parity)]
+        self.pencils = [each.pencil(interior.order) for each in self._problems]
+
+        def beside(*conditions: Condition) -> Problem:
+            ties = ties_across(problem.operator, self._face.axis, harmonics.wavevectors)
+            return Problem(problem.operator, [*ties, *conditions], interior.parity, problem.solver)
+
+        self._apart = beside() if has_ends and not is_apart and self._face.only_on.any() else None
+        self._near = beside(NearFaces(self._face.axis, interior.order))
         self._forms = FaceForms(harmonics)
 
     def only(self, indices: Array) -> "StackJob":
@@ -82,32 +69,31 @@ class StackJob:
         fewer._harmonics = self._harmonics.only(indices)
         return fewer
 
-    def model(self, index: int, solve: Solve, largest: int = 0) -> GrowingCell:
+    def model(self, index: int, solves: Sequence[Solve], largest: int = 0) -> GrowingCell:
         """One that has converged at `index`."""
-        return self._grown(index, solve, self._harmonics)
-
-    def alone(self, index: int, solve: Solve) -> Values:
-        one = np.array([index])
-        return self._grown(index, solve, self._harmonics.only(one)).evaluate(one)[0]
-
-    def _grown(self, index: int, solve: Solve, harmonics: Harmonics) -> GrowingCell:
-        interior, sizes = self._face.interior, self._face.sizes(index)
-        given = self._level.on_dofs(solve, interior)
-        periodic, apart = (None, given) if self._level_is_apart else (given, None)
+        sizes, given = self._face.sizes(index), self._on_dofs(self._problems, solves)
+        periodic, apart = (None, given) if self._is_apart else (given, None)
         if self._apart:
-            apart = self._apart.on_dofs(self._apart.factorise(index), interior)
-        near = self._near.on_dofs(self._near.factorise(index), interior)
-        cell = CondensedCell(FaceBasis(harmonics, self._forms, index, sizes[0]), index, sizes[1], near)
+            apart = self._factorised(self._apart, index)
+        basis = FaceBasis(self._harmonics, self._forms, index, sizes[0])
+        cell = CondensedCell(basis, index, sizes[1], self._factorised(self._near, index))
         model = GrowingCell(cell, sizes, self._goals, index, self.tolerance, periodic, apart)
         model.start(self._seeds)
         model.converge(index)
         return model
 
-    @property
-    def _face(self) -> Face:
-        return self._harmonics.face
+    def alone(self, index: int, solves: Sequence[Solve]) -> Values:
+        one = np.array([index])
+        return self.only(one).model(index, solves).evaluate(one)[0]
 
-    def _with(self, *conditions: Condition) -> Level:
-        operator, level = self._level.problem.operator, self._level
-        ties = ties_across(operator, self._face.axis, self._harmonics.wavevectors)
-        return Level(Problem(operator, [*ties, *conditions]), level.order, level.solver)
+    def _factorised(self, problem: Problem, index: int) -> Corrector:
+        return self._on_dofs([problem], [problem.pencil(self._face.interior.order).factorise(index)])
+
+    def _on_dofs(self, problems: Sequence[Problem], solves: Sequence[Solve]) -> Corrector:
+        """Factorisations, made to take and give the interior's degrees of freedom."""
+        interior = self._face.interior
+        expansions = [problem.expansion(interior.order)[interior.dofs] for problem in problems]
+        parts = [(expand, solve, expand.T.tocsr()) for expand, solve in zip(expansions, solves, strict=True)]
+        return lambda loads: np.add.reduce(
+            [times(expand, solve(times(gather, loads), checked=False)) for expand, solve, gather in parts]
+        )

@@ -1,8 +1,9 @@
 """A slab of any number of condensed cells, between two half-spaces."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from whitneycell.linalg.sweep import Values
 from whitneycell.maxwell.boundaries.half_space import HalfSpace
 from whitneycell.stack.condensed import CondensedCell
 from whitneycell.stack.face_basis import FaceBasis
-from whitneycell.stack.growth import LARGEST_FOR_AN_ESTIMATE, Balance, Demand
+from whitneycell.stack.growth import ADDED, LARGEST, Balance, Demand, Join
 from whitneycell.waves.fundamental import adjoint
 from whitneycell.waves.ports import Ports
 from whitneycell.waves.scattering import Scattering, join, repeat, waves_between
@@ -30,13 +31,18 @@ class End:
 
     def __init__(self, basis: FaceBasis, side: int, half_space: HalfSpace | None, indices: Array) -> None:
         self._basis, self._indices, self._on = basis, indices, basis.on(side)
+        self._lit = lit = basis.face.polarisations
         self.side, self.half_space, harmonics = side, half_space, basis.harmonics
         self.spectra = harmonics.at(indices, basis.spectra[..., self._on])
         if half_space is not None:
             wavevectors = harmonics.wavevectors_at(indices)
             of_orders, self._of_rest = half_space.admittance(indices, wavevectors, harmonics.cutoff)
             self._of_orders = basis.face.area * of_orders
-            self._incident = 2 * basis.face.area * half_space.plane_admittance(indices, wavevectors[:, 0])
+            self._incident = (
+                2
+                * basis.face.area
+                * half_space.plane_admittance(indices, wavevectors[:, 0])[:, lit[:, None], lit]
+            )
 
     @cached_property
     def admittance(self) -> Array:
@@ -48,18 +54,18 @@ class End:
 
     def scattering(self) -> Scattering:
         """From the incident wave's tangential E to the ports, as seen from the half-space's side."""
-        count, unit = len(self._indices), np.eye(self._on.sum())
+        count, unit, waves = len(self._indices), np.eye(self._on.sum()), np.eye(len(self._lit))
         if self.half_space is None:
-            t, r, r_back = np.zeros((len(unit), 2)), -np.eye(2), -unit
+            t, r, r_back = np.zeros((len(unit), len(waves))), -waves, -unit
             return Scattering(*(np.tile(block, (count, 1, 1)) for block in (t, r, t.T, r_back)))
-        mean, inverse = self.spectra[:, 0, :2], np.linalg.inv(unit + self.admittance)
+        mean, inverse = self.spectra[:, 0, self._lit], np.linalg.inv(unit + self.admittance)
         t = inverse @ (adjoint(mean) @ self._incident)
-        return Scattering(t, mean @ t - np.eye(2), 2 * mean @ inverse, 2 * inverse - unit)
+        return Scattering(t, mean @ t - waves, 2 * mean @ inverse, 2 * inverse - unit)
 
     def loads(self, e: Array, incident: Array, full: bool) -> Array:
         """What the half-space adds to the face's balance, for the field e (n, ports, solutions)."""
         basis, spectrum = self._basis, self._of_orders @ (self.spectra @ e[:, None])
-        spectrum[:, 0, :2] -= self._incident @ incident
+        spectrum[:, 0, self._lit] -= self._incident @ incident
         if not full:
             sketch = basis.harmonics.at(self._indices, basis.sketch_spectra)
             return -1j * self._tested(basis.sketch, sketch, spectrum, e)
@@ -80,6 +86,8 @@ Ends: TypeAlias = tuple[End, End]
 
 class Row:
     """The slab's waves, for unit incident E along j and l from the minus side, then from the plus side.
+
+    Where the cell has one parity, its ends admit one polarisation, and 2 stands for each 4 below.
 
     `cells` are those whose fields are kept apart; the runs of others between them are joined.
     """
@@ -127,22 +135,27 @@ class SlabGoal:
     after: HalfSpace | None
     orders: Array | slice = field(default_factory=lambda: slice(1))  # the harmonics that are reported
 
+    joins: ClassVar[Sequence[Join]] = (ADDED,) * 3
+
     def ends(self, cell: CondensedCell, indices: Array) -> Ends:
         return End(cell.basis, -1, self.before, indices), End(cell.basis, 1, self.after, indices)
 
     def __call__(self, cell: CondensedCell, indices: Array, ports: Ports, responses: Array) -> Demand:
         # Whatever wave runs in the slab is found in the two cells at either end.
         cells = sorted({n % self.layers for n in (0, 1, -2, -1)})
-        ends = self.ends(cell, indices)
+        ends, count = self.ends(cell, indices), 2 * len(cell.face.polarisations)
         row = Row(ports, ends, self.layers, cells)
         fields = np.concatenate([responses @ row.incoming(n) for n in cells], axis=2)
         incident = np.sqrt(cell.interior.operator.k[indices, None] * cell.face.area)
-        largest = cell.sizes(indices, fields).reshape(len(indices), -1, 4).max(axis=1)
+        largest = cell.sizes(indices, fields).reshape(len(indices), -1, count).max(axis=1)
         scale = 1 / np.clip(largest, 1e-9 * incident, incident)[:, None]
 
-        pick = {n: np.eye(4 * len(cells))[None, :, 4 * at : 4 * at + 4] for at, n in enumerate(cells)}
+        pick = {
+            n: own[None]
+            for n, own in zip(cells, np.hsplit(np.eye(count * len(cells)), len(cells)), strict=True)
+        }
         balances = [Balance(0, {1: pick[n], -1: pick[n + 1]}) for n in cells if n + 1 in pick]
-        for end, n, lit in zip(ends, (cells[0], cells[-1]), np.split(np.eye(4), 2), strict=True):
+        for end, n, lit in zip(ends, (cells[0], cells[-1]), np.split(np.eye(count), 2), strict=True):
             if end.half_space is not None:
                 outside = partial(end.loads, row.trace(end.side) * scale, lit * scale)
                 balances.append(Balance(end.side, {end.side: pick[n]}, outside))
@@ -150,14 +163,15 @@ class SlabGoal:
         return Demand(fields * np.tile(scale, len(cells)), balances, values)
 
     def _values(self, cell: CondensedCell, ports: Ports, ends: Ends, row: Row, residuals: Array) -> Values:
-        traces = [row.trace(end.side)[..., :2] for end in ends]
+        among = cell.face.among_four
+        traces = [row.trace(end.side) @ among[:, :2] for end in ends]
         amplitudes = [
             end.spectra[:, self.orders, :2] @ e[:, None] for end, e in zip(ends, traces, strict=True)
         ]
         transmitted = np.zeros((len(row.jones), 2, 2), complex)
         if self.after is not None:
             transmitted = adjoint(traces[1]) @ ends[1].admittance @ traces[1] / cell.face.area
-        return SlabWaves(row.jones, np.stack(amplitudes, axis=1), transmitted)
+        return SlabWaves(among.T @ row.jones @ among, np.stack(amplitudes, axis=1), transmitted)
 
 
 class ThinSlabsGoal(SlabGoal):
@@ -166,9 +180,11 @@ class ThinSlabsGoal(SlabGoal):
     They serve only an estimate, so they stop driving the face basis once that has grown large.
     """
 
+    joins: ClassVar[Sequence[Join]] = (ADDED, LARGEST)
+
     def __call__(self, cell: CondensedCell, indices: Array, ports: Ports, responses: Array) -> Demand:
         demand = super().__call__(cell, indices, ports, responses)
-        return demand if len(cell.basis) < LARGEST_FOR_AN_ESTIMATE else replace(demand, credible=0.0)
+        return replace(demand, credible=0.0) if cell.basis.is_ample else demand
 
     def _values(self, cell: CondensedCell, ports: Ports, ends: Ends, row: Row, residuals: Array) -> Values:
         before, after = ends[0].scattering(), ends[1].scattering().reverse()
@@ -177,4 +193,5 @@ class ThinSlabsGoal(SlabGoal):
         for _layer in range(THIN_SLABS - 1):
             slabs.append(join(first, last))
             first = join(first, ports.cell())
-        return (np.stack([slab.matrix() for slab in slabs], axis=1), residuals.max(axis=1))
+        among = cell.face.among_four
+        return (among.T @ np.stack([slab.matrix() for slab in slabs], axis=1) @ among, residuals.max(axis=1))

@@ -2,22 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
 from whitneycell.base.arrays import Array, Sparse
 from whitneycell.linalg.blocks import lengths, times
 from whitneycell.stack.condensed import CondensedCell
-from whitneycell.stack.growth import LARGEST_FOR_AN_ESTIMATE, Balance, Demand
+from whitneycell.stack.growth import ADDED, Balance, Demand, Join
 from whitneycell.waves.bands import forwardness, phase_of
 from whitneycell.waves.fundamental import Waves, all_waves, choose_fundamental, face_means
 from whitneycell.waves.ports import Ports
+from whitneycell.waves.slab import QUARTER_TURN
 
 WAVE_TOLERANCE = 2e-3  # of the residual; wavenumbers and face means then err by about 1e-5
 # Waves that a small basis makes up have residuals from 0.35 to 1. One below that is followed up.
 _CREDIBLE_RESIDUAL, _REAL_RESIDUAL = 0.25, 0.08
 _RIVAL_LENIENCE = 4.0
+_WITH_H = np.kron(np.diag([1, 0]), np.eye(2)) + np.kron(np.diag([0, 1]), QUARTER_TURN)  # from e and h × n
 
 # Functionals of a field, as a sum of fixed rows with one weight for each wavelength.
 Outputs: TypeAlias = Sequence[tuple[Array, Sparse]]
@@ -59,7 +61,7 @@ class BlochWaves(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class WaveGoal:
-    """`outputs` are on the interior's degrees of freedom.
+    """`outputs` are on the space's degrees of freedom.
 
     Beside the four, the `rivals` other forward waves that decay least are reported, if they are real.
     """
@@ -68,8 +70,11 @@ class WaveGoal:
     rivals: int = 0
     is_needed: bool = True  # if not, the waves are taken from whatever basis other goals grow
 
+    joins: ClassVar[Sequence[Join]] = (ADDED, ADDED, ADDED, np.hstack)
+
     def __call__(self, cell: CondensedCell, indices: Array, ports: Ports, responses: Array) -> Demand:
-        plane = cell.basis.plane_waves(indices)
+        plane, among = cell.basis.plane_waves(indices), cell.face.among_four
+        count = len(among)
         waves = all_waves(ports.cell(), plane)
         chosen, phases = choose_fundamental(waves, plane), phase_of(waves.eigenvalues)
         decay = np.where(forwardness(phases, waves.power) > 0, np.abs(phases.imag), 1e9)
@@ -77,7 +82,7 @@ class WaveGoal:
         decay[is_folded] = 1e9
         np.put_along_axis(decay, chosen, np.inf, 1)
         chosen = np.hstack(
-            [chosen, np.argsort(decay, axis=1)[:, : min(self.rivals, decay.shape[1] // 2 - 2)]]
+            [chosen, np.argsort(decay, axis=1)[:, : min(self.rivals, (decay.shape[1] - count) // 2)]]
         )
         waves, is_folded = waves.take(chosen), np.take_along_axis(is_folded, chosen, 1)
         fields = responses @ (waves.incoming if ports.is_inner.all() else ports.incoming() @ waves.incoming)
@@ -89,20 +94,23 @@ class WaveGoal:
         }
 
         def values(residuals: Array) -> BlochWaves:
-            four = waves.take(np.broadcast_to(np.arange(4), (len(indices), 4)))
-            means = face_means(four, plane, cell.interior.is_symmetric)
+            rivals = np.where((_RIVAL_LENIENCE * residuals < _REAL_RESIDUAL) & ~is_folded, z, -0.5)[:, count:]
+            rivals = np.pad(rivals, ((0, 0), (0, self.rivals - rivals.shape[1])), constant_values=-0.5)
+            means = np.zeros((len(indices), 4, 0))
+            if count:
+                own = waves.take(np.broadcast_to(np.arange(count), (len(indices), count)))
+                means = _WITH_H @ among.T @ face_means(own, plane, cell.interior.is_symmetric)
             largest = np.take_along_axis(means, np.abs(means).argmax(axis=1)[:, None], 1)
-            scale = 1 / (largest * _larger_side(four.eigenvalues)[:, None])
+            scale = 1 / (largest * _larger_side(z[:, :count])[:, None])
             outputs = sum(
                 (
-                    w[indices, None, None] * (_applied(rows, cell.fields) @ fields[..., :4])
+                    w[indices, None, None]
+                    * (_applied(rows @ cell.interior.unfold, cell.fields) @ fields[..., :count])
                     for w, rows in self.outputs
                 ),
-                np.zeros((len(indices), self.outputs[0][1].shape[0] if self.outputs else 0, 4)),
+                np.zeros((len(indices), self.outputs[0][1].shape[0] if self.outputs else 0, count)),
             )
-            rivals = np.where((_RIVAL_LENIENCE * residuals < _REAL_RESIDUAL) & ~is_folded, z, -0.5)[:, 4:]
-            rivals = np.pad(rivals, ((0, 0), (0, self.rivals - rivals.shape[1])), constant_values=-0.5)
-            return BlochWaves(four.eigenvalues, means * scale, outputs * scale, rivals)
+            return BlochWaves(z[:, :count] @ among, means * scale @ among, outputs * scale @ among, rivals)
 
         # A wave's error is its residual squared over its flux, which a resonance keeps far below its energy.
         mean_e, mean_h = (lengths(part) for part in np.split(plane.means(waves.jumps), 2, axis=1))
@@ -114,9 +122,9 @@ class WaveGoal:
             np.clip(np.sqrt(flux), energy / 10, energy),
             np.full(z.shape, np.inf if self.is_needed else 0),
         )
-        sizes[:, 4:] = _RIVAL_LENIENCE * energy[:, 4:]
-        is_followed = (np.abs(phase_of(z[:, 4:]).imag) < 0.5) & (len(cell.basis) < LARGEST_FOR_AN_ESTIMATE)
-        credible[:, 4:] = (is_followed & ~is_folded[:, 4:]) * _CREDIBLE_RESIDUAL / _RIVAL_LENIENCE
+        sizes[:, count:] = _RIVAL_LENIENCE * energy[:, count:]
+        is_followed = (np.abs(phase_of(z[:, count:]).imag) < 0.5) & (not cell.basis.is_ample)
+        credible[:, count:] = (is_followed & ~is_folded[:, count:]) * _CREDIBLE_RESIDUAL / _RIVAL_LENIENCE
         return Demand(fields / sizes[:, None], [Balance(0, mixtures)], values, credible)
 
 

@@ -11,7 +11,6 @@ import numpy as np
 from whitneycell.base.arrays import Array
 from whitneycell.waves.bands import OPAQUE, forwardness, phase_of
 from whitneycell.waves.scattering import Scattering
-from whitneycell.waves.slab import QUARTER_TURN
 
 _DEGENERATE = 1e-7
 _INDEPENDENT = 0.3  # the sine of the least angle between the face means of two waves that go one way
@@ -20,7 +19,10 @@ _LARGEST_CORRECTION = 0.5  # of the means; more would say that the four waves ar
 
 @dataclass(frozen=True, eq=False)
 class PlaneWaves:
-    """How the two polarisations of a plane wave lie in the ports of one face."""
+    """How the two polarisations of a plane wave lie in the ports of one face.
+
+    A parity may leave only one of them, or none. Every 2 and 4 in this file then shrinks with it.
+    """
 
     mean: Array  # (n, 2, ports): the mean of tangential e
     profiles: Array  # (n, ports, 2): the fields of unit mean that are nearest to a plane wave
@@ -76,7 +78,7 @@ def all_waves(cell: Scattering, plane: PlaneWaves) -> Waves:
         groups = twins[n].argmax(axis=1)
         for members in (np.flatnonzero(groups == group) for group in np.flatnonzero(np.bincount(groups) > 1)):
             values, mixtures = np.linalg.eig(means[n][:, members] @ amplitudes[n, members])
-            best = np.argsort(-np.abs(values))[: min(len(members), 2)]
+            best = np.argsort(-np.abs(values))[: plane.mean.shape[1]]
             best = best[np.abs(values[best]) > _DEGENERATE]
             mixing, replaced = amplitudes[n, members] @ mixtures[:, best], members[: len(best)]
             for vectors in (incoming[n], jumps[n]):
@@ -91,6 +93,10 @@ def choose_fundamental(waves: Waves, plane: PlaneWaves) -> Array:
     forward = forwardness(phases, waves.power) > 0
     # How much of a plane wave each wave takes up and carries across one cell.
     reach = np.log(waves.shares) - np.minimum(np.abs(phases.imag), OPAQUE)
+    if (count := plane.mean.shape[1]) < 2:
+        return np.column_stack([(reach - 1e3 * ~way).argmax(axis=1) for way in (forward, ~forward)])[
+            :, : 2 * count
+        ]
     parts = np.stack(np.split(means / np.maximum(np.linalg.norm(means, axis=1), 1e-300)[:, None], 2, 1), 1)
     return np.hstack([_best_pair(reach - 1e3 * ~way, parts) for way in (forward, ~forward)])
 
@@ -108,7 +114,7 @@ def _best_pair(reach: Array, parts: Array) -> Array:
 
 
 def face_means(four: Waves, plane: PlaneWaves, reciprocal: bool) -> Array:
-    """(n, 4, 4): (E_j, E_l, H_j, H_l) of each wave's jump.
+    """(n, 4, 4): E over H × n, of each wave's jump.
 
     E is the mean of e. H is the mean of h weighted with the waves' own profile of e, since a plain mean
     would count the h that a metal screens as zero. A last, small correction gives any mixture of the four
@@ -123,10 +129,11 @@ def face_means(four: Waves, plane: PlaneWaves, reciprocal: bool) -> Array:
     plain = plane.means(four.jumps)
     e, current = np.split(four.jumps @ np.linalg.inv(plain), 2, axis=1)
     h = current / plane.current
-    mean_e, mean_h = plane.mean @ e, transposed(e[..., :2]) @ h
+    mean_e, mean_h = plane.mean @ e, transposed(np.split(e, 2, axis=2)[0]) @ h
     ratio = np.linalg.solve(pairing(mean_e, mean_h), pairing(e, h))
-    ratio[np.abs(np.linalg.eigvals(ratio) - 1).max(axis=1) > _LARGEST_CORRECTION] = np.eye(4)
-    root = (np.eye(4) + ratio) / 2
+    unit = np.eye(ratio.shape[1])
+    ratio[np.abs(np.linalg.eigvals(ratio) - 1).max(axis=1) > _LARGEST_CORRECTION] = unit
+    root = (unit + ratio) / 2
     for _ in range(4):  # Heron's iteration
         root = (root + np.linalg.solve(root, ratio)) / 2
-    return np.asarray(np.hstack([mean_e, QUARTER_TURN @ mean_h]) @ root @ plain)
+    return np.asarray(np.hstack([mean_e, mean_h]) @ root @ plain)
