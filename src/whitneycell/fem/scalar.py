@@ -114,7 +114,7 @@ def scalar_space(
 ) -> ScalarSpace:
     """On a mask of elements. `held` lists the entities that have no functions.
 
-    One vertex of each connected part is held too, since a constant potential has no field.
+    Each connected part that has no such vertex gets one, since a constant potential has no field.
     """
     own = entities[elements]
     vertices = own[:, :4]
@@ -123,7 +123,9 @@ def scalar_space(
         shape=(entities.max() + 1,) * 2,
     )
     parts = csgraph.connected_components(links, directed=False)[1][vertices[:, 0]]
-    held = np.append(held, vertices[np.unique(parts, return_index=True)[1], 0])
+    names, first = np.unique(parts, return_index=True)
+    floats = ~np.isin(names, parts[np.isin(vertices, held).any(axis=1)])
+    held = np.append(held, vertices[first[floats], 0])
     functions = order >= ORDERS
     keys = (2 * own[:, ENTITIES] + (ORDERS == 3))[:, functions]
     is_used = np.zeros(2 * entities.max() + 2, bool)

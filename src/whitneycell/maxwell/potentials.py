@@ -4,15 +4,18 @@ For e, each conductor floats at a potential of its own. For h, the normal b vani
 sides of a sheet are apart, and a current runs round each closed loop so that no flux passes through it.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg, sparse
 
 from whitneycell.base.arrays import Array
+from whitneycell.base.parities import UNIFORM, having, parities
 from whitneycell.fem.gauge import curl_free_fields
 from whitneycell.fem.scalar import FACET_ENTITIES, ScalarSpace, facet_pairs, number_entities, scalar_space
 from whitneycell.mesh.cell_mesh import TETRAHEDRON_EDGES, TETRAHEDRON_FACETS, CellMesh
+from whitneycell.mesh.images import element_images, is_original
 from whitneycell.mesh.indexing import components, find_rows
 from whitneycell.mesh.numbering import by_coordinates
 from whitneycell.mesh.topology import FACET_NODES
@@ -22,7 +25,10 @@ _NONE = np.zeros(0, int)
 
 @dataclass(frozen=True, eq=False)
 class Potential:
-    """A space whose first lifts have the mean fields `directions`. Any others have none, and are unknown."""
+    """A space whose first lifts have the mean fields `directions`. Any others have none, and are unknown.
+
+    On a mirrored mesh it has one parity, and lies on one part.
+    """
 
     space: ScalarSpace
     directions: Array  # (3, lifts), orthonormal. Along any other, a conductor runs through the lattice.
@@ -38,6 +44,7 @@ class Potentials:
         if len(mesh.sheets):
             self._is_metal |= find_rows(mesh.sheets, self._facets[:, :3]) >= 0
         self._is_metal[self._pairs] = self._is_metal[self._pairs].any(axis=0)
+        self.orders = _NONE  # of all the unknowns for e, once `electric` has numbered them
         self._unfold()
 
     def _unfold(self) -> None:
@@ -66,13 +73,13 @@ class Potentials:
                         self._is_endless[first] = True
                         runs.append(run)
         self._conductors, self._shifts = conductors[pieces], steps[pieces] * mesh.size
-        self._free_directions = linalg.null_space(np.unique(runs, axis=0) * mesh.size)
+        self.free_directions = linalg.null_space(np.unique(runs, axis=0) * mesh.size)
 
     @property
     def has_conductors(self) -> bool:
         return bool(self._is_metal.any())
 
-    def electric(self) -> Potential:
+    def electric(self) -> list[Potential]:
         mesh = self._mesh
         entities = number_entities(len(mesh.regions), self._pairs)
         conductors = self._conductors[mesh.tetrahedra]
@@ -85,17 +92,35 @@ class Potentials:
         levelling = np.where(self._conductors[:, None] < 0, 0, -self._shifts - mesh.points)[mesh.tetrahedra]
         between = levelling[:, TETRAHEDRON_EDGES].mean(axis=2)
         levelling[:, 4:] = np.where(conductors[:, 4:, None] < 0, between, levelling[:, 4:])
-        lifts = (mesh.points[mesh.tetrahedra] + levelling) @ self._free_directions
-        space = scalar_space(mesh, self._outside, entities, self._order, lifts, held)
-        return Potential(space, self._free_directions, self._outside)
+        lifts = (mesh.points[mesh.tetrahedra] + levelling) @ self.free_directions
+        self.orders = scalar_space(mesh, self._outside, entities, self._order, lifts, held).orders
+        return list(self._by_parity(entities, lifts, held, self.free_directions))
 
-    def magnetic(self) -> Potential:
+    def magnetic(self) -> list[Potential]:
         mesh = self._mesh
         entities = number_entities(len(mesh.regions), self._pairs[:, ~self._is_metal[self._pairs[0]]])
         lifts = np.concatenate([mesh.points[mesh.tetrahedra], self._loops()], axis=2)
-        return Potential(
-            scalar_space(mesh, self._outside, entities, self._order, lifts, _NONE), np.eye(3), self._outside
+        return list(self._by_parity(entities, lifts, _NONE, np.eye(3)))
+
+    def _by_parity(
+        self, entities: Array, lifts: Array, held: Array, directions: Array
+    ) -> Iterator[Potential]:
+        mesh, given = self._mesh, directions.shape[1]
+        images, part = (
+            {axis: element_images(mesh, axis) for axis in mesh.mirrors},
+            self._outside & is_original(mesh),
         )
+        for parity in parities(mesh.mirrors):
+            along = directions * np.isin(range(3), having(parity, UNIFORM))[:, None]
+            shares, mixtures = np.linalg.eigh(along.T @ along)
+            if not (mixtures := mixtures[:, shares > 0.5]).size:
+                continue
+            own, zeros = np.concatenate([lifts[..., :given] @ mixtures, lifts[..., given:]], axis=2), [held]
+            for axis, image in images.items():
+                own = (own + parity[axis] * own[image]) / 2
+                zeros.append(entities[(entities == entities[image]) & (parity[axis] < 0)])
+            space = scalar_space(mesh, part, entities, self._order, own, np.concatenate(zeros))
+            yield Potential(space, along @ mixtures, part)
 
     def _loops(self) -> Array:
         """(elements, 10, loops) potentials of the currents round the loops of bounded conductors."""

@@ -5,12 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from whitneycell import __version__
 from whitneycell.base.arrays import Array, Sparse
 from whitneycell.base.errors import InputError
 from whitneycell.base.machine import require_memory
+from whitneycell.base.parallel import together
 from whitneycell.base.settings import Progress, Settings
 from whitneycell.geometry.serial import cell_to_data
 from whitneycell.linalg.conjugate import conjugate_gradients
@@ -52,7 +53,7 @@ class StaticAttempt:
         potentials = Potentials(mesh, filling.conducting, max(self.order, self._other_order))
         self._problems = [potentials.electric()]
         self._problems.append(potentials.magnetic() if potentials.has_conductors else self._problems[0])
-        self.unknowns = int(np.sum(self._problems[0].space.orders <= self.order))
+        self.unknowns = int(np.sum(potentials.orders <= self.order))
 
         count, known = len(filling.wavelengths), {}
         tensors = np.zeros((2, 2, count, 3, 3), complex)  # by field, order and wavelength
@@ -60,31 +61,40 @@ class StaticAttempt:
             progress("Solving", (index + field / 2) / count)
             materials = filling.at(index)[field]
             if (key := (field * potentials.has_conductors, materials.tobytes())) not in known:
-                known[key] = self._tensors(self._problems[field], materials, potentials.has_conductors)[0]
+                known[key] = self._total(self._problems[field], materials, potentials.has_conductors)
             tensors[field, :, index] = known[key]
         host = np.array([[t[0] for t in filling.at(index)] for index in range(count)]).swapaxes(0, 1)
         sizes = largest(tensors[:, 0]).clip(1e-6 * largest(host))
         self.shape_error = volume_defect(mesh) * (largest(tensors[:, 0] - host) / sizes).max(axis=0)
         field_error = share * (largest(tensors[:, 0] - tensors[:, 1]) / sizes).max(axis=0)
         self.error = field_error + self.shape_error + _ROUND_OFF
-        free = self._problems[0].directions
+        free = potentials.free_directions
         self.is_infinite = abs(np.eye(3) - free @ free.T) > 1e-9
         self.epsilon, self.mu = np.where(self.is_infinite, np.inf, tensors[0, 0]), tensors[1, 0]
 
     def indicators(self, index: int) -> Array:
         """For each element, how much the two orders disagree."""
         total = np.zeros(len(self.mesh.regions))
-        for problem, materials in zip(self._problems, self._filling.at(index), strict=True):
-            tensors, (ours, theirs) = self._tensors(problem, materials, True)
-            weights = largest(materials) / max(float(largest(tensors[0])), 1e-6)
-            total[problem.elements] += problem.space.energies(ours - theirs, weights)
+        for problems, materials in zip(self._problems, self._filling.at(index), strict=True):
+            found = together(partial(self._tensors, materials), problems)
+            size = max((float(largest(tensors[0])) for tensors, _ in found), default=0)
+            for problem, (_, (ours, theirs)) in zip(problems, found, strict=True):
+                total[problem.elements] += problem.space.energies(
+                    ours - theirs, largest(materials) / max(size, 1e-6)
+                )
         return total
 
-    def _tensors(self, problem: Potential, materials: Array, is_needed: bool) -> tuple[Array, list[Array]]:
+    def _total(self, problems: list[Potential], materials: Array, has_conductors: bool) -> Array:
+        present = materials[np.unique(self.mesh.regions)]
+        if not has_conductors and (present == present[0]).all():
+            return np.array([present[0]] * 2)
+        found = together(partial(self._tensors, materials), problems)
+        return sum((tensors for tensors, _ in found), np.zeros((2, 3, 3)))
+
+    def _tensors(self, materials: Array, problem: Potential) -> tuple[Array, list[Array]]:
         """The effective tensor and the potentials, for the order and for the one to compare with."""
         space, given = problem.space, problem.directions.shape[1]
-        if not is_needed and (materials[space.regions] == materials[space.regions[0]]).all():
-            return np.array([materials[space.regions[0]]] * 2), []
+        volume = self.mesh.size.prod() / 2 ** len(self.mesh.mirrors)
         materials = materials if materials.imag.any() else materials.real
         matrix, loads, tests, energies = space.assemble(materials)
         is_symmetric = bool((materials == materials.swapaxes(1, 2)).all())
@@ -97,9 +107,11 @@ class StaticAttempt:
             energy = energies - tests.T @ solution
             if is_symmetric:  # this makes the error of an iteration count only squared
                 energy -= solution.T @ (loads - matrix @ solution)
-            currents = np.linalg.solve(energy[given:, given:], energy[given:, :given])
+            # In one parity, the currents of some loops are those of others, or nothing at all.
+            loops = linalg.pinv(energy[given:, given:], atol=_ROUND_OFF * float(largest(energies)))
+            currents = loops @ energy[given:, :given]
             energy = energy[:given, :given] - energy[:given, given:] @ currents
-            tensors.append(problem.directions @ energy @ problem.directions.T / self.mesh.size.prod())
+            tensors.append(problem.directions @ energy @ problem.directions.T / volume)
             potentials.append(solution[:, :given] - solution[:, given:] @ currents)
         return np.array(tensors), potentials
 
