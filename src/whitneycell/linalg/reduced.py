@@ -11,8 +11,8 @@ import numpy as np
 
 from whitneycell.base.arrays import Array
 from whitneycell.linalg.blocks import lengths, orthonormal, times
+from whitneycell.linalg.protocols import Values
 from whitneycell.linalg.solvers import Solve
-from whitneycell.linalg.sweep import Values
 from whitneycell.linalg.system import Pencil, System
 
 RESIDUAL_TOLERANCE = 3e-3  # measured: η errs by 0.001 to 0.1 times the square of the residual

@@ -4,14 +4,15 @@ import threading
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import compress
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from whitneycell.base.arrays import Array
 from whitneycell.base.parallel import checkpoint, together
+from whitneycell.linalg.protocols import Job, Model, Values
+from whitneycell.linalg.scattered import Learner, serve_scattered
 from whitneycell.linalg.solvers import Solve
-from whitneycell.linalg.system import Pencil
 
 _FEWEST_WAVELENGTHS = 3  # a reduced model costs about three direct solves
 _WIDEST_BAND = 10.0  # one scaling of the unknowns serves this ratio of wavelengths
@@ -21,41 +22,6 @@ _LOOSEST = 0.06
 _PROMISING_RESIDUAL = 1e-2
 _SAMPLES_EACH_SIDE = 8
 _DIRECT_AFTER_FAILURE = 10
-
-Values: TypeAlias = tuple[Array, ...]  # each with a leading axis for the wavelengths
-
-
-class Model(Protocol):
-    """Approximate answers from a basis, which grows with the help of one factorisation."""
-
-    patience: int  # steps after which a model that serves next to nothing is given up
-
-    def __len__(self) -> int: ...
-
-    def enrich(self, index: int) -> None: ...
-
-    def residuals(self, indices: Array) -> Array: ...
-
-    def evaluate(self, indices: Array) -> tuple[Values, Array]:
-        """The answers and their residuals."""
-
-
-class Job(Protocol):
-    """Something to find at each wavelength. `solves` are its `pencils`, factorised at `index`."""
-
-    @property
-    def pencils(self) -> Sequence[Pencil]: ...
-
-    @property
-    def tolerance(self) -> float: ...
-
-    @property
-    def acceptable(self) -> float:
-        """The residual that will do once a model has grown large."""
-
-    def model(self, index: int, solves: Sequence[Solve], largest: int) -> Model: ...
-
-    def alone(self, index: int, solves: Sequence[Solve]) -> Values: ...
 
 
 class Batch(NamedTuple):
@@ -117,7 +83,9 @@ def _sweep(k: Array, whole: Array, tasks: Sequence[_Task], fast: bool, tell: Cal
         unfinished = [(job, answers) for job, answers in tasks if any(n not in answers for n in wanted)]
         pencils = list(dict.fromkeys(pencil for job, _ in unfinished for pencil in job.pencils))
         solves = dict(zip(pencils, together(lambda pencil: pencil.factorise(index), pencils), strict=True))
-        together(lambda task: work(task[0], [solves[p] for p in task[0].pencils], task[1]), unfinished, tell)
+        given = [(job, [solves[pencil] for pencil in job.pencils], answers) for job, answers in unfinished]
+        del solves
+        together(lambda task: work(*task), given, tell)
 
     pending = [whole]
     while pending:
@@ -151,6 +119,10 @@ def _serve(band: Array, centre: int, job: Job, solves: list[Solve], answers: dic
     """Grow a basis outwards from `band[centre]`, and add to `answers` wherever it has converged."""
     wanted = np.array([n for n, index in enumerate(band) if index not in answers])
     model = job.model(band[centre], solves, _LARGEST_BASIS)
+    solves.clear()  # the model now decides how long they live
+    if isinstance(model, Learner):
+        serve_scattered(job, model, band[centre], band[wanted], _LARGEST_BASIS, answers)
+        return
     samples = _spread(wanted, centre)
     steps = 0
     while True:

@@ -10,8 +10,9 @@ from whitneycell.base.arrays import Array
 from whitneycell.base.parallel import together
 from whitneycell.base.parities import Parity, having
 from whitneycell.linalg.blocks import times
+from whitneycell.linalg.protocols import Values
 from whitneycell.linalg.reduced import SystemJob
-from whitneycell.linalg.sweep import Batch, Values
+from whitneycell.linalg.sweep import Batch
 from whitneycell.linalg.system import Part, System
 from whitneycell.maxwell.problem import SplitProblem
 

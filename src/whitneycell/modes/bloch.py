@@ -18,7 +18,8 @@ from whitneycell.coarse import canonical
 from whitneycell.coarse.canonical import CURL, MEAN, SHEAR, TWIST
 from whitneycell.fem.boundary import circulations, edge_samples
 from whitneycell.fem.forms import CurlCurl
-from whitneycell.linalg.sweep import Batch, Values
+from whitneycell.linalg.protocols import Values
+from whitneycell.linalg.sweep import Batch
 from whitneycell.linalg.system import Part
 from whitneycell.maxwell.driven import Drive, DrivenProblem
 from whitneycell.maxwell.microscopic import Solution

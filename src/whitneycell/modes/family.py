@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from whitneycell.base.arrays import Array
 from whitneycell.base.settings import Report
-from whitneycell.linalg.sweep import Batch, Values, sweep
+from whitneycell.linalg.protocols import Values
+from whitneycell.linalg.sweep import Batch, sweep
 from whitneycell.maxwell.driven import DrivenProblem
 from whitneycell.maxwell.microscopic import Solution
 from whitneycell.maxwell.problem import SplitProblem

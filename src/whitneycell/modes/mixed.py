@@ -7,7 +7,8 @@ import numpy as np
 
 from whitneycell.base.arrays import Array
 from whitneycell.base.settings import Report
-from whitneycell.linalg.sweep import Batch, Values
+from whitneycell.linalg.protocols import Values
+from whitneycell.linalg.sweep import Batch
 from whitneycell.maxwell.microscopic import Solution
 from whitneycell.modes.bloch import convergence_doubts, face_response, unpaired_doubts
 from whitneycell.modes.family import Family, ModeSet

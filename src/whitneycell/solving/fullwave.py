@@ -11,7 +11,7 @@ from whitneycell.base.checks import check_whole, real_number, refusal
 from whitneycell.base.errors import InputError
 from whitneycell.base.limits import MAX_DIFFRACTION_ORDERS, MAX_FIELD_LAYERS, MAX_SLAB_LAYERS
 from whitneycell.base.settings import Progress, Report
-from whitneycell.linalg.sweep import Values
+from whitneycell.linalg.protocols import Values
 from whitneycell.materials.medium import Medium, as_medium
 from whitneycell.maxwell.boundaries.half_space import HalfSpace
 from whitneycell.results.diagnostics import gain, largest

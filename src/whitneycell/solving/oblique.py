@@ -16,7 +16,8 @@ from whitneycell.base.settings import Progress, Report
 from whitneycell.base.swept import SweptQuantity
 from whitneycell.fem.volume_means import volume_means
 from whitneycell.geometry.serial import cell_to_data
-from whitneycell.linalg.sweep import Values, sweep
+from whitneycell.linalg.protocols import Values
+from whitneycell.linalg.sweep import sweep
 from whitneycell.maxwell.operator import Operator
 from whitneycell.modes.build import require_periodic
 from whitneycell.results.diagnostics import MeshReport

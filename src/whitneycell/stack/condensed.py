@@ -21,7 +21,7 @@ class CondensedCell:
     """
 
     def __init__(self, basis: FaceBasis, centre: int, bubble_sizes: Array, near_faces: Corrector) -> None:
-        self._centre, self._near_faces = centre, near_faces
+        self.centre, self.near_faces = centre, near_faces
         self.basis, self.face, self.interior = basis, basis.face, basis.face.interior
         has_curl = abs(self.interior.expand_curl).sum(axis=0) > 0
         self._sizes = self.interior.sizes(self.interior.expand, has_curl, centre)[:, None]
@@ -76,13 +76,17 @@ class CondensedCell:
     def normalised(self, fields: Array) -> Array:
         return np.asarray(fields / lengths(self._sizes * self.interior.coordinates(fields)))
 
-    def news(self, fields: Array, share: float) -> Array:
-        """What the model lacks of `fields`: the directions down to this share of the strongest, now 1."""
+    def news(self, fields: Array, share: float, is_relative: bool = True) -> Array:
+        """What the model lacks of `fields`: the directions down to this share of the strongest, now 1.
+
+        Unless it `is_relative`, the share is of 1 itself, and they keep their lengths.
+        """
         if self.basis.is_real and np.iscomplexobj(fields):
             fields = np.hstack([fields.real, fields.imag])
         left = self._left_of(self._left_of(self._sizes * self.interior.coordinates(fields)))
         strengths, mixtures = principal(left)
-        mixtures = mixtures[:, strengths >= share * strengths.max(initial=0)] / strengths.max(initial=1e-300)
+        unit = strengths.max(initial=1e-300) if is_relative else 1
+        mixtures = mixtures[:, strengths >= share * unit] / unit
         return self.face.admissible(self._expanded(left @ mixtures)[0])
 
     def extend(self, fields: Array, index: int) -> None:
@@ -103,7 +107,7 @@ class CondensedCell:
 
     def relieved(self, fields: Array, index: int) -> Array:
         """Fields with the same traces, which need no load in the elements beside the faces."""
-        relief = self.basis.harmonics.carried(self._near_faces, self._centre, index)(
+        relief = self.basis.harmonics.carried(self.near_faces, self.centre, index)(
             self.loads_of(index, fields)
         )
         return np.asarray(fields - (relief.real if self.basis.is_real else relief))

@@ -14,7 +14,7 @@ import numpy as np
 from whitneycell.base.arrays import Array
 from whitneycell.base.errors import InputError
 from whitneycell.linalg.blocks import lengths, principal, times
-from whitneycell.linalg.sweep import Values
+from whitneycell.linalg.protocols import Values
 from whitneycell.stack.condensed import CondensedCell
 from whitneycell.stack.face import SIDES
 from whitneycell.stack.interior import Corrector
@@ -22,6 +22,7 @@ from whitneycell.waves.ports import Ports
 
 _FOCUS = 0.15  # one step mends the directions of the residual that are at least this share of the strongest
 _FACE_FOCUS = 2.0  # face functions cost most, so they are chosen more strictly
+_LESSON = 0.4  # of the tolerance: the faintest part of another cell's solution that is kept
 _MOST_DIRECTIONS = 8
 _STALLED = 0.7  # of the residual, left after a step
 _ROUND_OFF = 1e-16
@@ -111,6 +112,22 @@ class GrowingCell:
                 break
             self.enrich(index)
 
+    def drop_solvers(self) -> None:
+        """Free their memory, until `learn_from` brings others."""
+        self._periodic, self._solves = None, []
+
+    def learn_from(self, other: "GrowingCell") -> None:
+        """Add the solutions of a cell that has converged at its centre, and take over its solvers."""
+        self._centre, self._periodic, self._solves = other._centre, other._periodic, other._solves
+        self.cell.centre, self.cell.near_faces = other.cell.centre, other.cell.near_faces
+        demands, of_fields, _ = other._judged(np.array([self._centre]))
+        needed = [
+            d.coefficients[0][:, (own <= d.credible)[0]] for d, own in zip(demands, of_fields, strict=True)
+        ]
+        fields = times(other.cell.fields, np.hstack(needed))
+        floor = _LESSON * self._tolerance
+        self._take(self.cell.news(fields, floor, is_relative=False), floor, self._centre)
+
     def __len__(self) -> int:
         """The size of a plain reduced model that costs as much."""
         return max(len(self.cell) // 2, 2 * len(self.cell.basis))
@@ -184,7 +201,10 @@ class GrowingCell:
         return self.cell.basis.harmonics.carried(solve, self._centre, index)
 
     def _add(self, corrections: Array, share: float, index: int, insist: bool = False) -> None:
-        fields, known = self.cell.news(corrections, share), len(self.cell.basis)
+        self._take(self.cell.news(corrections, share), share, index, insist)
+
+    def _take(self, fields: Array, share: float, index: int, insist: bool = False) -> None:
+        known = len(self.cell.basis)
         self.cell.basis.extend(
             np.hstack([self._face.trace(side, fields) for side in SIDES]), _FACE_FOCUS * share, index, insist
         )

@@ -7,10 +7,11 @@ import numpy as np
 
 from whitneycell.base.arrays import Array
 from whitneycell.base.axes import across
+from whitneycell.base.parallel import together
 from whitneycell.fem.conditions import Condition
 from whitneycell.linalg.blocks import times
+from whitneycell.linalg.protocols import Values
 from whitneycell.linalg.solvers import Solve
-from whitneycell.linalg.sweep import Values
 from whitneycell.maxwell.boundaries.near_faces import NearFaces
 from whitneycell.maxwell.boundaries.periodic import Periodic
 from whitneycell.maxwell.operator import Operator
@@ -69,8 +70,17 @@ class StackJob:
         fewer._harmonics = self._harmonics.only(indices)
         return fewer
 
-    def model(self, index: int, solves: Sequence[Solve], largest: int = 0) -> GrowingCell:
+    def model(self, index: int, solves: Sequence[Solve], largest: int) -> "GrowingCell | Distilled":
+        grown = self.grown(index, solves)
+        return Distilled(self, grown) if self._face.interior.seams else grown
+
+    def alone(self, index: int, solves: Sequence[Solve]) -> Values:
+        one = np.array([index])
+        return self.only(one).grown(index, solves).evaluate(one)[0]
+
+    def grown(self, index: int, solves: Sequence[Solve] | None = None) -> GrowingCell:
         """One that has converged at `index`."""
+        solves = solves or together(lambda pencil: pencil.factorise(index), self.pencils)
         sizes, given = self._face.sizes(index), self._on_dofs(self._problems, solves)
         periodic, apart = (None, given) if self._is_apart else (given, None)
         if self._apart:
@@ -81,10 +91,6 @@ class StackJob:
         model.start(self._seeds)
         model.converge(index)
         return model
-
-    def alone(self, index: int, solves: Sequence[Solve]) -> Values:
-        one = np.array([index])
-        return self.only(one).model(index, solves).evaluate(one)[0]
 
     def _factorised(self, problem: Problem, index: int) -> Corrector:
         return self._on_dofs([problem], [problem.pencil(self._face.interior.order).factorise(index)])
@@ -97,3 +103,30 @@ class StackJob:
         return lambda loads: np.add.reduce(
             [times(expand, solve(times(gather, loads), checked=False)) for expand, solve, gather in parts]
         )
+
+
+class Distilled:
+    """A model for changing wavevectors. Each lesson grows a cell of its own, and keeps only its solution.
+
+    The steps that lead there are nearly gradients at their own wavevector and have a curl at any other, so
+    each would resonate somewhere along the sweep.
+    """
+
+    patience = GrowingCell.patience
+
+    def __init__(self, job: StackJob, model: GrowingCell) -> None:
+        self._job, self._model = job, model
+        self.places = np.column_stack(
+            [model.cell.interior.operator.k, model.cell.basis.harmonics.wavevectors]
+        )
+        self.enrich, self.residuals, self.evaluate = model.enrich, model.residuals, model.evaluate
+
+    def __len__(self) -> int:
+        return len(self._model)
+
+    def learn(self, index: int) -> Values:
+        one = np.array([index])
+        self._model.drop_solvers()
+        teacher = self._job.only(one).grown(index)
+        self._model.learn_from(teacher)
+        return teacher.evaluate(one)[0]

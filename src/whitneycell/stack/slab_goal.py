@@ -8,7 +8,7 @@ from typing import ClassVar, NamedTuple, TypeAlias
 import numpy as np
 
 from whitneycell.base.arrays import Array
-from whitneycell.linalg.sweep import Values
+from whitneycell.linalg.protocols import Values
 from whitneycell.maxwell.boundaries.half_space import HalfSpace
 from whitneycell.stack.condensed import CondensedCell
 from whitneycell.stack.face_basis import FaceBasis

@@ -12,7 +12,8 @@ from whitneycell.base.errors import InputError
 from whitneycell.base.parallel import together
 from whitneycell.base.parities import ANY, UNIFORM, Parity, having, parities
 from whitneycell.fem.unknowns import find_seams
-from whitneycell.linalg.sweep import Batch, Values
+from whitneycell.linalg.protocols import Values
+from whitneycell.linalg.sweep import Batch
 from whitneycell.maxwell.boundaries.periodic import Periodic
 from whitneycell.maxwell.operator import Operator
 from whitneycell.maxwell.problem import SplitProblem
@@ -81,7 +82,7 @@ class StackedCell:
     def model(self, goal: Goal, tolerance: float, layers: int) -> GrowingCell:
         """One for all parities, which has converged for the first sample."""
         (job,) = self._jobs([ANY], [goal], tolerance, layers, 0)
-        return job.only(np.zeros(1, int)).model(0, together(lambda pencil: pencil.factorise(0), job.pencils))
+        return job.only(np.zeros(1, int)).grown(0)
 
     def _is_lit(self, parity: Parity) -> bool:
         return bool(len(having(parity, UNIFORM[across(self.axis)])))
