@@ -7,8 +7,12 @@ from scipy import sparse
 from skfem.assembly.form.coo_data import COOData
 
 from whitneycell.base.arrays import Array, Sparse
+from whitneycell.base.parallel import together
 from whitneycell.fem.forms import Form
-from whitneycell.fem.space import Space, stacked
+from whitneycell.fem.quadrature import simplex_rule
+from whitneycell.fem.space import Space
+from whitneycell.mesh.images import is_original
+from whitneycell.mesh.indexing import chunks
 
 _PENDING_ENTRIES = 4_000_000  # element entries held before they are summed into the matrix
 
@@ -53,18 +57,33 @@ def local_matrices(fields: Array, measure: Array, tensors: Array) -> Array:
 
 
 def assemble(space: Space, forms: Sequence[Form]) -> list[Sparse]:
-    """The matrix of each form, in one pass over the elements. Each stands for its mirror images too."""
-    sums = [MatrixSum(space.count) for _ in forms]
-    copies = 2 ** len(space.cell_mesh.mirrors)
-    everything = np.arange(len(space.element.orders))
-    functions = {False: everything, True: everything[~space.element.is_gradient]}
-    for elements, basis in space.chunks():
-        fields = {curl: stacked(basis, curl, functions[curl]) for curl in functions}
-        for form, matrix in zip(forms, sums, strict=True):
-            tensors = form.tensors[space.regions[elements]]
-            used = tensors.any(axis=(1, 2))
-            if used.any():
-                part = slice(None) if used.all() else used
-                local = local_matrices(fields[form.of_curls][part], copies * basis.dx[part], tensors[part])
-                matrix.add(space.element_dofs[elements[part]][:, functions[form.of_curls]], local)
-    return [matrix.total() for matrix in sums]
+    """The matrix of each form. On a mirrored mesh, each element of one part stands for all its images."""
+    elements = np.flatnonzero(space.active & is_original(space.cell_mesh))
+    points, weights = simplex_rule(3, 2 * space.order)
+    jacobians = space.mapping().DF(points, elements).transpose(2, 3, 0, 1)
+    cofactors = np.cross(jacobians[..., [1, 2, 0]], jacobians[..., [2, 0, 1]], axis=2)
+    determinants = np.abs(np.sum(jacobians[..., 0] * cofactors[..., 0], axis=2))
+    measure = (2 ** len(space.cell_mesh.mirrors) * weights / determinants)[..., None, None]
+
+    def matrix(form: Form) -> Sparse:
+        """All the geometry goes into one tensor at each point, so one product serves many elements."""
+        functions = np.flatnonzero(~(space.element.is_gradient & form.of_curls))
+        table = space.element.tabulate(points)[form.of_curls][functions].T  # (points, 3, functions)
+        pairs = (table[:, :, None, :, None] * table[:, None, :, None, :]).reshape(9 * len(table), -1)
+        maps, total = jacobians if form.of_curls else cofactors, MatrixSum(space.count)
+        used = np.flatnonzero(form.tensors.any(axis=(1, 2))[space.regions[elements]])
+        for rows in (used[part] for part in chunks(len(used), pairs.shape[1])):
+            tensors = form.tensors[space.regions[elements[rows]], None]
+            weighted = maps[rows].swapaxes(2, 3) * measure[rows]
+            local = (weighted @ (tensors.real @ maps[rows])).reshape(len(rows), -1) @ pairs
+            if (lossy := tensors.imag.any(axis=(1, 2, 3))).any():
+                local = local.astype(complex)
+                local.imag[lossy] = (weighted[lossy] @ (tensors.imag[lossy] @ maps[rows[lossy]])).reshape(
+                    lossy.sum(), -1
+                ) @ pairs
+            total.add(
+                space.element_dofs[elements[rows]][:, functions], local.reshape(len(rows), len(functions), -1)
+            )
+        return total.total()
+
+    return together(matrix, forms)

@@ -13,6 +13,7 @@ from whitneycell.fem.forms import Form
 from whitneycell.fem.quadrature import entity_rule
 from whitneycell.fem.space import Space, stacked
 from whitneycell.mesh.cell_mesh import TETRAHEDRON_EDGES, TETRAHEDRON_FACETS
+from whitneycell.mesh.images import is_original
 
 
 @dataclass(frozen=True)
@@ -29,11 +30,13 @@ class Samples:
 
     def functionals(self, weights: Array, curl: bool = False, tensors: Array | None = None) -> Array:
         """Rows (n, dofs) for ∫ weight · (T u), or the same of curl u; `weights` is (n, 3, pieces, points)."""
+        if not len(self.dofs):
+            return np.zeros((len(weights), self.count))
         weights = (weights * self.measure).transpose(2, 0, 1, 3)
         if tensors is not None:
             weights = tensors[self.regions].swapaxes(1, 2)[:, None] @ weights
         fields = self.curls if curl else self.values
-        local = np.einsum("pfcq,pncq->pfn", fields, weights, optimize=True)
+        local = fields.reshape(*fields.shape[:2], -1) @ weights.reshape(*weights.shape[:2], -1).swapaxes(1, 2)
         rows = np.zeros((self.count, weights.shape[1]), local.dtype)
         np.add.at(rows, self.dofs, local)
         return rows.T
@@ -50,15 +53,21 @@ class Samples:
         return total.total()
 
 
-def face_samples(space: Space) -> dict[tuple[int, int], Samples]:
-    """The six faces, by (axis, side), without what lies inside solid conductors."""
+def face_samples(space: Space, whole: bool = True) -> dict[tuple[int, int], Samples]:
+    """The six faces, by (axis, side), without what lies inside solid conductors.
+
+    Unless they are to be `whole`, each piece in one part of a mirrored mesh stands for all its images.
+    """
     faces = list(product(range(3), (-1, 1)))
     has_field = np.repeat(space.active, 4)
     has_field[space.bare_facets] = True
+    copies = np.full((len(space.active), 4), 1 if whole else 2 ** len(space.cell_mesh.mirrors))
+    has_field &= whole | is_original(space.cell_mesh).repeat(4)
     marks = [space.on_face(*face)[2] & has_field.reshape(-1, 4) for face in faces]
     dofs = [space.face_element_dofs(*face) for face in faces]
     # A Whitney function against a basis function is a polynomial of this degree, on curved facets too.
-    return dict(zip(faces, _sample(space, TETRAHEDRON_FACETS, marks, dofs, space.order + 5), strict=True))
+    samples = _sample(space, TETRAHEDRON_FACETS, marks, dofs, space.order + 5, copies)
+    return dict(zip(faces, samples, strict=True))
 
 
 def edge_samples(space: Space) -> list[Samples]:
@@ -104,19 +113,20 @@ def _sample(
     marks: list[Array],
     dofs: list[Array],
     degree: int,
-    shares: Array | None = None,
+    shares: Array,
 ) -> list[Samples]:
     """Samples on each set of marked (elements, entities) edges or facets, with its elements' `dofs`."""
     anywhere = np.any(marks, axis=0)
     parts = []
     for local, vertices in enumerate(entities):
         elements = np.flatnonzero(anywhere[:, local])
+        if parts and not len(elements):
+            continue
         points, weights, tangents = entity_rule(vertices, degree)
         basis = space.basis(elements, points, weights)
         spans = np.einsum("ijeq,tj->teqi", basis.mapping.DF(), tangents)
         measure = weights * np.linalg.norm(np.cross(*spans) if len(spans) == 2 else spans[0], axis=-1)
-        if shares is not None:
-            measure = measure * shares[elements, local, None]
+        measure = measure * shares[elements, local, None]
         positions = basis.mapping.F(points, elements).swapaxes(0, 1)
         fields = stacked(basis, curl=False), stacked(basis, curl=True)
         parts.append((elements, np.full(len(elements), local), positions, measure, *fields))

@@ -7,6 +7,7 @@ order: neighbours then agree on each edge and facet, and no signs or permutation
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from whitneycell.fem.quadrature import REFERENCE_VERTICES
 
 # Barycentric coordinates as affine functions: the constant, then the gradient.
 _BARYCENTRIC = np.array([[1.0, -1, -1, -1], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])
+_POWERS = np.array([powers for powers in np.ndindex(4, 4, 4) if sum(powers) <= 3]).T
 
 
 def _product(factors: Sequence[Array], points: Array) -> tuple[Array, Array]:
@@ -55,6 +57,7 @@ class _Function:
         return weight * whitney, curl
 
 
+@cache
 def _all_functions() -> list[_Function]:
     """The 45 functions of order 3, in scikit-fem's order: by edge, by facet, then the interior."""
     x = _BARYCENTRIC
@@ -81,6 +84,19 @@ def _all_functions() -> list[_Function]:
     return functions
 
 
+def _monomials(points: Array) -> Array:
+    """(20, ...) at points (3, ...)."""
+    x, y, z = np.moveaxis([np.ones_like(points), points, points * points, points * points * points], 1, 0)
+    return np.asarray(x[_POWERS[0]] * y[_POWERS[1]] * z[_POWERS[2]])
+
+
+@cache
+def _coefficients() -> Array:
+    """(2, functions, 3, monomials) of the values and the curls. All are whole numbers."""
+    samples = np.swapaxes([function(_POWERS / 3) for function in _all_functions()], 0, 1)
+    return np.asarray(samples @ np.linalg.inv(_monomials(_POWERS / 3))).round()
+
+
 class ElementTetNedelec(ElementHcurl):  # type: ignore[misc]
     """The element of order 1, 2 or 3, with 6, 20 or 45 functions."""
 
@@ -92,20 +108,21 @@ class ElementTetNedelec(ElementHcurl):  # type: ignore[misc]
         self.facet_dofs = order * (order - 1)
         self.interior_dofs = order * (order - 1) * (order - 2) // 2
         self.dofnames = ["u^t"] * (self.edge_dofs + self.facet_dofs + self.interior_dofs)
-        self._functions = [function for function in _all_functions() if function.order <= order]
-        self.doflocs = np.array([REFERENCE_VERTICES[list(f.entity)].mean(0) for f in self._functions])
-        self.orders = np.array([function.order for function in self._functions])
-        self.is_gradient = np.array([function.edge is None for function in self._functions])
+        self._chosen = [n for n, function in enumerate(_all_functions()) if function.order <= order]
+        functions = [_all_functions()[n] for n in self._chosen]
+        self.doflocs = np.array([REFERENCE_VERTICES[list(f.entity)].mean(0) for f in functions])
+        self.orders = np.array([function.order for function in functions])
+        self.is_gradient = np.array([function.edge is None for function in functions])
         self._tables: dict[bytes, tuple[Array, Array]] = {}
 
     def tabulate(self, points: Array) -> tuple[Array, Array]:
         """Values and curls of all functions at reference points (3, ...), each (functions, 3, ...)."""
-        values, curls = zip(*(function(points) for function in self._functions), strict=True)
-        return np.array(values), np.array(curls)
+        values, curls = np.tensordot(_coefficients()[:, self._chosen], _monomials(points), 1)
+        return values, curls
 
     def lbasis(self, X: Array, i: int) -> tuple[Array, Array]:
         if X.ndim > 2:
-            return self._functions[i](X)
+            return _all_functions()[self._chosen[i]](X)
         # Every chunk of elements asks for the same quadrature points.
         key = X.tobytes()
         if key not in self._tables:

@@ -1,7 +1,6 @@
 """Finite-element fields at points."""
 
 import numpy as np
-from scipy.spatial import KDTree
 from skfem import ElementTetP2
 
 from whitneycell.base.arrays import Array
@@ -62,6 +61,8 @@ def evaluate(space: Space, coefficients: Array, elements: Array, reference: Arra
 
 def locate(space: Space, points: Array) -> tuple[Array, Array]:
     """The element (n,) that holds each of the points (n, 3), and the reference points (3, n, 1)."""
+    from scipy.spatial import KDTree  # slow to import, and no solve needs it
+
     corners = space.nodes[:, :4]
     tree = KDTree(corners.mean(axis=1))
     inverses = np.linalg.inv(corners[:, 1:] - corners[:, :1])

@@ -7,24 +7,38 @@ import numpy as np
 from scipy import linalg
 
 from whitneycell.base.arrays import Array
+from whitneycell.fem.evaluation import placed
 from whitneycell.fem.quadrature import entity_rule, simplex_rule
-from whitneycell.fem.space import CHUNK, Space
+from whitneycell.fem.space import Space
 from whitneycell.mesh.cell_mesh import TETRAHEDRON_EDGES, TETRAHEDRON_FACETS
+from whitneycell.mesh.images import is_original
+from whitneycell.mesh.indexing import chunks
 
 
-def interpolate(space: Space, functions: Callable[[Array], Array]) -> Array:
-    """Coefficients (dofs, n) of `functions`, which maps points (3, ...) to values (n, 3, ...)."""
+def interpolate(space: Space, functions: Callable[[Array], Array], signs: Array) -> Array:
+    """Coefficients (dofs, n) of `functions`, which maps points (3, ...) to values (n, 3, ...).
+
+    `signs` (n, 3) are theirs in each mirror that the mesh has.
+    """
     points, moments = _moments(space.order)
     values, _ = space.element.tabulate(points)
     to_coefficients = np.linalg.solve(moments @ values.swapaxes(1, 2).reshape(len(values), -1).T, moments)
-    coefficients = np.zeros((space.count, len(functions(np.zeros((3, 1))))))
-    for start in range(0, len(space.nodes), 8 * CHUNK):
-        elements = np.arange(start, min(start + 8 * CHUNK, len(space.nodes)))
-        mapping = space.mapping()
-        physical = functions(mapping.F(points, elements)).transpose(2, 3, 1, 0)
-        pulled_back = mapping.DF(points, elements).transpose(2, 3, 1, 0) @ physical
-        flat = pulled_back.reshape(len(elements), -1, coefficients.shape[1])
-        coefficients[space.element_dofs[elements]] = to_coefficients @ flat
+    to_coefficients = to_coefficients.reshape(len(values), -1, 3).T.reshape(-1, len(values))
+    coefficients, originals = (
+        np.zeros((space.count, len(signs))),
+        np.flatnonzero(is_original(space.cell_mesh)),
+    )
+    for elements in (originals[part] for part in chunks(len(originals), 3 * len(signs) * points.size)):
+        positions, jacobians = placed(space.nodes[elements], points[:, None])
+        physical, jacobians = functions(positions.transpose(2, 0, 1)), jacobians.transpose(2, 0, 3, 1).copy()
+        pulled_back = sum(physical[:, axis, :, None] * jacobians[axis] for axis in range(3))
+        local = np.reshape(pulled_back, (-1, len(to_coefficients))) @ to_coefficients
+        coefficients[space.element_dofs[elements].ravel()] = local.reshape(len(signs), -1).T
+    for axis in space.cell_mesh.mirrors:
+        own, images = space.mirror_pairs(axis)[0]
+        coefficients[images] = coefficients[own] * np.where(
+            (own == images)[:, None], signs[:, axis] > 0, signs[:, axis]
+        )
     return coefficients
 
 

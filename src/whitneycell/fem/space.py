@@ -1,6 +1,5 @@
 """A Nédélec space on a cell's mesh, before any boundary condition."""
 
-from collections.abc import Iterator
 from copy import copy
 from itertools import product
 from types import SimpleNamespace
@@ -13,13 +12,11 @@ from skfem.assembly import Dofs
 from whitneycell.base.arrays import Array
 from whitneycell.base.parallel import Memo
 from whitneycell.fem.elements import ElementTetNedelec
-from whitneycell.fem.quadrature import simplex_rule
 from whitneycell.mesh.cell_mesh import NO_OWNER, TETRAHEDRON_EDGES, TETRAHEDRON_FACETS, CellMesh
-from whitneycell.mesh.images import element_images, is_beyond, is_original
+from whitneycell.mesh.images import element_images, is_beyond
 from whitneycell.mesh.indexing import find_rows
 from whitneycell.mesh.numbering import by_coordinates, classes
 
-CHUNK = 128  # elements whose basis values are held at one time
 FACET_EDGES = np.array([[0, 1, 2], [0, 4, 3], [2, 5, 3], [1, 5, 4]])  # for vertices a < b < c: ab, bc, ac
 
 
@@ -89,7 +86,7 @@ class Space:
         self.count, self.vertex_count = int(self.dofs.N), int(topology.nvertices)
         # For a face with a film in it: what each degree of freedom, and each vertex, is on its outer side.
         self._outside: dict[tuple[int, int], tuple[Array, Array]] = {}
-        self._known = Memo()
+        self.known = Memo()
         self.dof_orders = self.per_dof(self.element.orders)  # the lowest order of a solve that uses each
 
     def cut_along(self, marked: Array) -> Self:
@@ -111,7 +108,7 @@ class Space:
     def doubled_in_faces(self, marked: Array) -> Self:
         """A space in which the marked facets in the cell's faces have an outer side, joined at its rim."""
         space = copy(self)
-        space._outside, space._known = {}, Memo()
+        space._outside, space.known = {}, Memo()
         for face in product(range(3), (-1, 1)):
             in_face = self.on_face(*face)[2]
             if (in_face & marked).any():
@@ -145,7 +142,7 @@ class Space:
 
     def edge_ends(self) -> tuple[Array, Array]:
         """The lowest-order degree of freedom of each edge, and its two vertices (edges, 2)."""
-        return self._known.get("edges", self._edge_ends)
+        return self.known.get("edges", self._edge_ends)
 
     def _edge_ends(self) -> tuple[Array, Array]:
         dofs = self.element_dofs[:, self.element.orders == 1].ravel()
@@ -171,17 +168,9 @@ class Space:
             disable_doflocs=True,
         )
 
-    def chunks(self) -> Iterator[tuple[Array, Any]]:
-        """The elements that hold field and are no mirror images, a few at a time, each lot with its basis."""
-        elements = np.flatnonzero(self.active & is_original(self.cell_mesh))
-        rule = simplex_rule(3, 2 * self.order)
-        for start in range(0, len(elements), CHUNK):
-            chunk = elements[start : start + CHUNK]
-            yield chunk, self.basis(chunk, *rule)
-
     def on_face(self, axis: int, side: int) -> tuple[Array, Array, Array]:
         """Which vertices, edges and facets of each element lie in the cell's face on `side` = ±1."""
-        return self._known.get((axis, side), lambda: self._on_plane(axis, side * self.size[axis] / 2))
+        return self.known.get((axis, side), lambda: self._on_plane(axis, side * self.size[axis] / 2))
 
     def _on_plane(self, axis: int, height: float) -> tuple[Array, Array, Array]:
         vertices = self.nodes[:, :4, axis] == height
@@ -203,11 +192,11 @@ class Space:
 
     def partners(self, axis: int) -> tuple[Array, Array]:
         """The degrees of freedom, then the vertices: each (2, n), on the minus face and on the plus face."""
-        return self._known.get(("partners", axis), lambda: self._partners(axis))
+        return self.known.get(("partners", axis), lambda: self._partners(axis))
 
     def mirror_pairs(self, axis: int) -> tuple[Array, Array]:
         """The same for all those on the plus side of a mirror or in it, and their images."""
-        return self._known.get(("mirror", axis), lambda: self._mirror_pairs(axis))
+        return self.known.get(("mirror", axis), lambda: self._mirror_pairs(axis))
 
     def _mirror_pairs(self, axis: int) -> tuple[Array, Array]:
         own = np.flatnonzero(~is_beyond(self.cell_mesh, axis))
@@ -243,9 +232,7 @@ class Space:
         return spread
 
 
-def stacked(basis: Any, curl: bool, functions: Array | None = None) -> Array:
+def stacked(basis: Any, curl: bool) -> Array:
     """The values or curls of a scikit-fem basis as one array, (elements, functions, 3, points)."""
     fields = [field.curl if curl else np.asarray(field) for (field,) in basis.basis]
-    if functions is not None:
-        fields = [fields[function] for function in functions]
     return np.stack([field.swapaxes(0, 1) for field in fields], axis=1)

@@ -78,7 +78,7 @@ def tied_dofs(space: Space, conditions: Sequence[Condition]) -> TiedDofs:
             "opening with an inclusion of air."
         )
     ties = [tie for condition in conditions for tie in condition.ties(space)]
-    number, signs = _joined(space.count, [tie.dofs for tie in ties]), np.ones(space.count)
+    number, signs = _joined(space, space.count, [tie.dofs for tie in ties]), np.ones(space.count)
     free, is_held = np.zeros((2, number.max() + 1), bool)
     free[number[space.element_dofs[space.active]]] = True
     free[number[space.on_facets(space.bare_facets, outside=True)[0]]] = True
@@ -102,7 +102,7 @@ def find_unknowns(space: Space, conditions: Sequence[Condition]) -> Unknowns:
     whitney = number[space.element_dofs[:, space.element.orders == 1]]  # (elements, 6)
     edges, vertices = space.edge_ends()
     ends = np.zeros((len(free), 2), int)
-    ends[number[edges]] = _joined(space.vertex_count, [tie.vertices for tie in tied.ties])[vertices]
+    ends[number[edges]] = _joined(space, space.vertex_count, [tie.vertices for tie in tied.ties])[vertices]
     edges = np.unique(number[edges])
     held, edges = edges[is_held[edges]], edges[free[edges]]
     # All the vertices of one conductor are at one potential.
@@ -137,8 +137,12 @@ def find_unknowns(space: Space, conditions: Sequence[Condition]) -> Unknowns:
     return Unknowns(expand, expand_curl, orders, tied, find_seams(space.count, tied.ties))
 
 
-def _joined(count: int, pairs: list[Array]) -> Array:
-    return classes(count, *np.hstack([np.zeros((2, 0), int), *pairs]))
+def _joined(space: Space, count: int, pairs: list[Array]) -> Array:
+    """All parities join the same pairs. The memo keeps them, so that no other array can take their place."""
+    return space.known.get(
+        (count, frozenset(map(id, pairs))),
+        lambda: (classes(count, *np.hstack([np.zeros((2, 0), int), *pairs])), pairs),
+    )[0]
 
 
 def find_seams(count: int, ties: Sequence[Tie]) -> tuple[Seam, ...]:

@@ -17,6 +17,8 @@ from whitneycell.base.machine import require_memory, return_freed_memory, usable
 _GOOD_RESIDUAL = 1e-13  # backward error, with a unit diagonal
 _WORST_RESIDUAL = 1e-9
 _REFINEMENTS = 3
+_FEW_UNKNOWNS = 6000  # for these, nested dissection costs more than it saves
+_FEW_BYTES = 2e7  # so little is not worth asking the system about
 _MOST_THREADS = 4  # rslab gains little from more, and each needs memory
 
 _Backend = Callable[[Array], Array]
@@ -64,7 +66,8 @@ class Solver:
                     self._fall_back(failure)
 
         solve(np.zeros((matrix.shape[0], 1)))  # now, before the caller adds to the memory in use
-        return_freed_memory()
+        if matrix.data.nbytes > _FEW_BYTES:
+            return_freed_memory()
         return solve
 
     def _fall_back(self, failure: Exception) -> None:
@@ -86,9 +89,10 @@ class Solver:
         columns = matrix.T if self.symmetric else matrix.tocsc()
         pattern = (matrix.indptr, matrix.indices)
         if self._pattern is None or not all(map(np.array_equal, pattern, self._pattern)):
+            ordering = "metis" if matrix.shape[0] > _FEW_UNKNOWNS else "amf"
             path = "ldlt" if self.symmetric else "lu"
             self._analysis = _fork_safe(
-                rslab.analyze, columns, path=path, ordering="metis", threads=self._threads
+                rslab.analyze, columns, path=path, ordering=ordering, threads=self._threads
             )
             self._pattern = pattern
         _require(self._analysis.memory_plan(matrix.dtype.name, nrhs=36)["peak_bytes"], matrix)
@@ -129,8 +133,9 @@ def _typical_factor_bytes(matrix: Sparse) -> float:
 
 
 def _require(needed: float, matrix: Sparse) -> None:
-    return_freed_memory()
-    require_memory(needed, f"Factorising {matrix.shape[0]:,} unknowns")
+    if needed > _FEW_BYTES:
+        return_freed_memory()
+        require_memory(needed, f"Factorising {matrix.shape[0]:,} unknowns")
 
 
 def _refined(matrix: Sparse, solve: _Backend, loads: Array) -> Array:

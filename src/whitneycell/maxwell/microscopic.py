@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from whitneycell.base.arrays import Array
+from whitneycell.fem.boundary import face_samples
 from whitneycell.fem.evaluation import evaluate, locate, placed
 from whitneycell.fem.quadrature import simplex_rule
 from whitneycell.fem.space import Space
@@ -66,7 +67,8 @@ class Microscopic:
             operator = solution.operator
             heavy = operator.tensors_at(self.index)[0]
             ik = operator.formulation.sign * 1j * operator.k[self.index]
-            normals = [(face, face.uniform(np.eye(3)[[axis]])) for (axis, _), face in operator.faces.items()]
+            faces = face_samples(operator.space).items()
+            normals = [(face, face.uniform(np.eye(3)[[axis]])) for (axis, _), face in faces]
             own = np.vstack([face.functionals(normal, tensors=heavy) for face, normal in normals])
             other = np.vstack([face.functionals(normal, curl=True) for face, normal in normals]) / ik
             fluxes.append(np.vstack(operator.formulation.ordered(own, other)) @ solution.coefficients)

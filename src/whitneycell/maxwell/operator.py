@@ -76,10 +76,18 @@ class Operator:
             form = (SurfaceCurlCurl if coatings[0].of_curls else SurfaceMass)(nowhere)
             self.terms.append(Term(form, coatings[0].weights, surface_matrix(self.space, coatings)))
 
-    def terms_for(self, parity: Parity) -> list[Term]:
-        """The terms for fields that need not be even or odd in the mirrors for which `parity` is zero."""
+    def terms_for(self, parity: Parity, order: int) -> list[Term]:
+        """The terms for fields up to an order, which are even or odd only where `parity` is not zero."""
         unused = tuple(axis for axis in self.space.cell_mesh.mirrors if not parity[axis])
-        return self._known.get(unused, lambda: [self._unfolded(term, unused) for term in self.terms])
+        terms = self._known.get(order, lambda: [self._truncated(term, order) for term in self.terms])
+        return self._known.get((order, unused), lambda: [self._unfolded(term, unused) for term in terms])
+
+    def _truncated(self, term: Term, order: int) -> Term:
+        if order == self.space.order:
+            return term
+        kept = sparse.diags_array((self.space.dof_orders <= order).astype(float), format="csr")
+        kept.eliminate_zeros()
+        return replace(term, matrix=kept @ term.matrix @ kept)
 
     def _unfolded(self, term: Term, axes: Sequence[int]) -> Term:
         matrix = term.matrix
@@ -104,7 +112,8 @@ class Operator:
 
     @cached_property
     def faces(self) -> dict[tuple[int, int], Samples]:
-        return face_samples(self.space)
+        """Like the terms, these serve for an integrand that is even in every mirror."""
+        return face_samples(self.space, whole=False)
 
     @cached_property
     def surface_pairings(self) -> Array:

@@ -49,7 +49,7 @@ class Problem:
             rows = np.bincount(seam.dofs, minlength=self.operator.space.count).astype(float)
             seams.append((seam.excess, sparse.diags_array(rows) @ self.expansion(order)))
         weights, matrices = [], []
-        for term in self.operator.terms_for(self._parity):
+        for term in self.operator.terms_for(self._parity, order):
             sides = [(np.ones(1), self.expansion(order, term.form.of_curls)), *seams]
             for (left_weights, left), (right_weights, right) in product(sides, repeat=2):
                 weights.append(term.weights * left_weights.conj() * right_weights)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from whitneycell.base.arrays import Array
+from whitneycell.base.parities import ANY
 from whitneycell.base.settings import Report
 from whitneycell.linalg.protocols import Values
 from whitneycell.linalg.sweep import Batch, sweep
@@ -68,11 +69,11 @@ class DrivenFamily(Family):
         return self._coarse(outputs, k), [Solution(self.problem.operator, self._coefficients(free, k))]
 
     def release(self, orders: Sequence[int]) -> None:
-        """Free the operator's own matrices. Only these orders can be solved from then on."""
-        for parity in self.problem.parities():
+        """Free the operator's own matrices, unless mirrors keep them small. Only these orders are left."""
+        if not self.problem.axes:
             for order in orders:
-                self.problem[parity].pencil(order)
-        self.problem.operator.release()
+                self.problem[ANY].pencil(order)
+            self.problem.operator.release()
 
     @abstractmethod
     def _coarse(self, outputs: Array, k: Array) -> ModeSet:

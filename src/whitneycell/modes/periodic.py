@@ -8,7 +8,7 @@ import numpy as np
 from whitneycell.base.arrays import Array
 from whitneycell.base.axes import LAST, NEXT
 from whitneycell.coarse import canonical
-from whitneycell.coarse.canonical import CURL, DIFFERENCES, MEAN, SIGNS
+from whitneycell.coarse.canonical import CURL, DIFFERENCES, MEAN, SHEAR, SIGNS
 from whitneycell.coarse.whitney import canonical_functions
 from whitneycell.fem.boundary import circulations
 from whitneycell.fem.interpolation import interpolate
@@ -21,10 +21,11 @@ from whitneycell.modes.family import DrivenFamily, ModeSet
 # The system's loads are nine jumps of e, then nine of h: shear, twist and curl, each without its k.
 _LOAD_OF_MODE = np.arange(18).reshape(2, 3, 3).swapaxes(0, 1).ravel()
 _SHEAR, _CURL = np.eye(9)[:3], np.eye(9)[6:]
-# Its outputs: the mean of e on the edges; moments of d on the faces; each jump paired with e, and with h.
-_EDGE_E, _MOMENT, _WITH_E, _WITH_H = slice(0, 3), slice(3, 6), slice(6, 15), slice(15, 24)
+_PAIRED = np.vstack([_SHEAR, _CURL])
+# Its outputs: the mean of e on the edges; moments of d on the faces; shear and curl paired with e, and h.
+_EDGE_E, _MOMENT, _WITH_E, _WITH_H = slice(0, 3), slice(3, 6), slice(6, 12), slice(12, 18)
 _LOAD_SIGNS = np.vstack([SIGNS[3:12], -SIGNS[3:12]])
-_OUTPUT_SIGNS = np.vstack([SIGNS[MEAN], SIGNS[CURL], -SIGNS[3:12], SIGNS[3:12]])
+_OUTPUT_SIGNS = np.vstack([SIGNS[MEAN], SIGNS[CURL], -SIGNS[SHEAR], -SIGNS[CURL], SIGNS[SHEAR], SIGNS[CURL]])
 
 
 def _edge_mean_rows(operator: Operator) -> Array:
@@ -37,19 +38,22 @@ class PeriodicModes(DrivenFamily):
     def __init__(self, problem: SplitProblem, fast: bool) -> None:
         operator = problem.operator
         # Any field with the right jump that vanishes on conductors will do as a lift.
-        self.lifts = interpolate(operator.space, lambda points: canonical_functions(points)[3:])
+        self.lifts = interpolate(operator.space, lambda points: canonical_functions(points)[3:], SIGNS[3:12])
         self.lifts[~problem.tied.is_free] = 0
         if len(conductive := operator.space.conductive_dofs):
             tied = np.hstack([operator.space.partners(axis)[0] for axis in range(3)])
             self.lifts[np.setdiff1d(conductive, tied)] = 0
 
-        pairings, outputs = operator.surface_pairings[3:], np.zeros((24, operator.space.count))
-        outputs[_EDGE_E], outputs[_WITH_E] = _edge_mean_rows(operator), pairings
+        pairings, outputs = (
+            operator.surface_pairings[3:],
+            np.zeros((len(_OUTPUT_SIGNS), operator.space.count)),
+        )
+        outputs[_EDGE_E], outputs[_WITH_E] = _edge_mean_rows(operator), _PAIRED @ pairings
         drives = [Drive(Part(np.ones_like(operator.k), np.pad(pairings.T, ((0, 0), (9, 0))), outputs))]
         for term in operator.terms:
-            rows = np.zeros((24, operator.space.count), term.matrix.dtype)
+            rows = np.zeros((len(_OUTPUT_SIGNS), operator.space.count), term.matrix.dtype)
             loads = term.matrix @ self.lifts
-            rows[_WITH_H] = loads.T if operator.symmetric else self.lifts.T @ term.matrix
+            rows[_WITH_H] = _PAIRED @ (loads.T if operator.symmetric else self.lifts.T @ term.matrix)
             if not term.form.of_curls:
                 rows[_MOMENT] = _flux_moments(operator, term)
             loads, direct = (np.pad(each, ((0, 0), (0, 9))) for each in (-loads, rows @ self.lifts))
@@ -59,7 +63,10 @@ class PeriodicModes(DrivenFamily):
     def _coarse(self, outputs: Array, k: Array) -> ModeSet:
         size, ik = self.problem.operator.size, 1j * k[:, None, None]
         outputs = np.concatenate([outputs[..., :9], -ik * outputs[..., 9:]], axis=2)
-        with_e, with_h = outputs[:, _WITH_E] / size.prod(), outputs[:, _WITH_H] / (ik * size.prod())
+        with_e, with_h = (
+            _PAIRED.T @ outputs[:, _WITH_E] / size.prod(),
+            _PAIRED.T @ outputs[:, _WITH_H] / (ik * size.prod()),
+        )
         # By Ampère's law, h on the edges is its mean on the faces plus a moment of d. Unlike the curl
         # of e on an edge, that converges at the full rate whatever the permeability does.
         edge_h = _CURL @ with_h + outputs[:, _MOMENT] / ik

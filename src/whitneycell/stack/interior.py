@@ -82,7 +82,7 @@ class Interior:
         everything = slice(None)
         self.terms = [
             Block(term.weights, everything, self._restricted(term.matrix), everything, term.form.of_curls)
-            for term in operator.terms_for(parity)
+            for term in operator.terms_for(parity, order)
         ]
         self.blocks = [
             *_narrowed(self.terms),
