@@ -66,7 +66,8 @@ def manufactured_error(order, divisions):
     solenoidal, gradient = np.array([1.0, 2, -3]), np.ones(3)
     space = Space(curved_cube(divisions, seed=divisions), order, NO_CONDUCTOR)
     load = np.zeros(space.count)
-    for elements, basis in space.chunks():
+    for elements in np.array_split(np.arange(len(space.nodes)), 20):
+        basis = space.basis(elements, *simplex_rule(3, 2 * order))
         source, _ = cavity_field(
             (3 * np.pi**2 + 1) * solenoidal + gradient, placed(space.nodes[elements], basis.X[:, None])[0]
         )
@@ -91,7 +92,9 @@ def test_each_order_converges_at_its_rate_on_curved_shuffled_meshes(order):
 
 def test_an_interpolated_constant_is_found_again_at_any_point():
     space = Space(curved_cube(2), 2, NO_CONDUCTOR)
-    coefficients = interpolate(space, lambda x: np.multiply.outer([[1.0, 2, 3]], np.ones(x.shape[1:])))
+    coefficients = interpolate(
+        space, lambda x: np.multiply.outer([[1.0, 2, 3]], np.ones(x.shape[1:])), np.zeros((1, 3))
+    )
     points = np.vstack([np.random.default_rng(1).uniform(-0.5, 0.5, (200, 3)), [[0.5, -0.5, 0.5]]])
     elements, reference = locate(space, points)
     np.testing.assert_allclose(placed(space.nodes[elements], reference)[0][:, 0], points, atol=1e-10)

@@ -64,8 +64,10 @@ def test_a_singular_matrix_is_an_error_and_not_a_number():
 
 def test_work_that_memory_cannot_hold_is_refused_with_advice(monkeypatch):
     monkeypatch.setattr(machine, "available_bytes", lambda: 1000)
-    with pytest.raises(wc.InputError, match=r"Factorising 60 unknowns needs about .* GB"):
-        assert_solves(Solver("auto", symmetric=True), *indefinite())
+    with pytest.raises(wc.InputError, match=r"Factorising 200,000 unknowns needs about .* GB"):
+        Solver("auto", symmetric=True).factorise(
+            sparse.diags_array([1.0, 3, 1], offsets=[-1, 0, 1], shape=(200_000,) * 2)
+        )
     with pytest.raises(wc.InputError, match="draft"):
         wc.homogenize(lopsided(), 10)
 

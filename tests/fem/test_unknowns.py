@@ -62,7 +62,10 @@ def test_a_ties_factor_gives_the_empty_lattice_its_bloch_waves(phases):
     operator = Operator(curved_cube(2), Filling.of([wc.Material(1)], np.array([2 * np.pi]), None), 2)
     factors = np.real_if_close(np.exp(1j * np.array(phases)))
     problem = Problem(operator, [Periodic(axis, factor) for axis, factor in enumerate(factors)])
-    at_unit_k = sum(part.weights[0] * part.matrix for part in problem.parts).toarray()
+    pencil = problem.pencil(2)
+    at_unit_k = sum(
+        w * matrix for w, matrix in zip(pencil.weights[0], pencil.matrices, strict=True)
+    ).toarray()
     expand = problem.unknowns.factors(0)[:, None] * problem.unknowns.expand.toarray()
     mass = expand.conj().T @ (operator.terms[1].matrix @ expand)
     squares = linalg.eigvalsh(at_unit_k, mass) + 1

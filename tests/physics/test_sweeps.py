@@ -8,6 +8,7 @@ import whitneycell as wc
 from whitneycell.base.settings import Settings, silent
 from whitneycell.linalg import sweep, system
 from whitneycell.materials.filling import Filling
+from whitneycell.maxwell.problem import Problem
 from whitneycell.meshing.mesher import mesh_cell
 from whitneycell.solving.attempt import Attempt
 from whitneycell.solving.presets import choose_sizing
@@ -19,20 +20,30 @@ def sphere(material):
 
 @pytest.fixture
 def factorisations(monkeypatch):
-    """The wavelengths factorised at order 2, the order of a draft."""
-    indices, factorise = [], system.System.factorise
+    """The wavelengths factorised for the unknowns of order 2, the order of a draft, in a whole cell."""
+    indices, counted, make, factorise = [], set(), Problem.pencil, system.Pencil.factorise
 
-    def counted(self, index):
-        indices.extend([index] if self.orders.max() == 2 and self.parts[-1].outputs is not None else [])
+    def pencil(self, order):
+        made = make(self, order)
+        if order == 2 and self.operator.space.order == 2:
+            counted.add(made)
+        return made
+
+    def count(self, index):
+        indices.extend([index] if self in counted else [])
         return factorise(self, index)
 
-    monkeypatch.setattr(system.System, "factorise", counted)
+    monkeypatch.setattr(Problem, "pencil", pencil)
+    monkeypatch.setattr(system.Pencil, "factorise", count)
     return indices
 
 
 def assert_fast_equals_direct(cell, wavelengths, factorisations, most, modes="periodic"):
     """Compare on one mesh, at spread wavelengths and at those where η changes fastest."""
-    settings, filling = Settings(modes, "draft"), Filling.of(cell.materials, wavelengths, cell.unit)
+    settings, filling = (
+        Settings(modes, "draft", symmetry="none"),
+        Filling.of(cell.materials, wavelengths, cell.unit),
+    )
     mesh = mesh_cell(cell, choose_sizing(cell, filling, settings))
     fast = Attempt(mesh, filling, settings, silent).eta
     assert len(factorisations) <= most

@@ -1,8 +1,10 @@
 """Independent tasks on all cores. Threads suffice, since the solvers and the large products free the GIL."""
 
+import os
 import threading
+from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, field
@@ -15,6 +17,7 @@ from whitneycell.base.settings import Progress, Report
 
 _MOST_WORKERS = 8
 _GLANCE = 0.1  # seconds
+_ENDLESS = 10_000  # tasks wait for the ones that they start, so a full pool would be a deadlock
 _NEARLY = 0.99
 
 _Item = TypeVar("_Item")
@@ -30,7 +33,8 @@ class _Team:
 
 
 _team: ContextVar[_Team | None] = ContextVar("team", default=None)
-_blas_lock, _blas_limit, _blas_users = threading.Lock(), ExitStack(), []  # type: ignore[var-annotated]
+_pools: dict[tuple[int, str], ThreadPoolExecutor] = {}
+_blas_lock, _blas_limit, _blas_users = threading.Lock(), ExitStack(), list[None]()
 
 
 def together(
@@ -46,27 +50,45 @@ def together(
             meanwhile()
         return results
 
-    def run(item: _Item) -> _Result:
-        _team.set(team)
-        with team.cores:
-            checkpoint()
-            try:
-                return work(item)
-            except BaseException as failure:
-                team.failures.append(failure)
-                raise
+    queue, found = deque(enumerate(items)), {}
 
-    with _as_leader(workers) as team, ThreadPoolExecutor(workers) as pool:
+    def serve() -> None:
+        _team.set(team)
+        while queue and not team.failures:
+            with team.cores:
+                try:
+                    number, item = queue.popleft()
+                except IndexError:
+                    return
+                try:
+                    found[number] = work(item)
+                except BaseException as failure:
+                    team.failures.append(failure)
+
+    with _as_leader(workers) as team:
+        futures = [_pool("workers").submit(copy_context().run, serve) for _ in items[:workers]]
         try:
-            futures = [pool.submit(copy_context().run, run, item) for item in items]
-            while wait(futures, _GLANCE, FIRST_EXCEPTION).not_done and not team.failures:
+            while wait(futures, _GLANCE).not_done and not team.failures:
                 meanwhile()
         except BaseException as failure:
             team.failures.append(failure)
+        wait(futures)
     if team.failures:
         raise team.failures[0]
     meanwhile()
-    return [future.result() for future in futures]
+    return [found[number] for number in range(len(items))]
+
+
+def home_thread() -> ThreadPoolExecutor:
+    """One thread that lasts as long as the process, for libraries that tie their memory to a thread."""
+    return _pool("home")
+
+
+def _pool(name: str) -> ThreadPoolExecutor:
+    """Its threads start when none is idle, and never end. A fork inherits them dead, and so gets new ones."""
+    if (key := (os.getpid(), name)) not in _pools:
+        _pools.setdefault(key, ThreadPoolExecutor(1 if name == "home" else _ENDLESS, f"whitneycell-{name}"))
+    return _pools[key]
 
 
 def side_by_side(stages: Mapping[str, Callable[[Report], _Result]], progress: Progress) -> list[_Result]:

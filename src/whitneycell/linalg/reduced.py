@@ -16,6 +16,7 @@ from whitneycell.linalg.solvers import Solve
 from whitneycell.linalg.system import Pencil, System
 
 RESIDUAL_TOLERANCE = 3e-3  # measured: η errs by 0.001 to 0.1 times the square of the residual
+_LOOSEST_RESIDUAL = 2e-2
 _SKETCH_ROWS = 24  # random rows that measure a residual; too low by a factor of 3 once in 10⁸ times
 _BATCH_ENTRIES = 500_000
 
@@ -148,7 +149,7 @@ class SystemJob:
 
     @property
     def acceptable(self) -> float:
-        return self.tolerance
+        return max(self.tolerance, float(_LOOSEST_RESIDUAL ** (1 if self.system.pencil.symmetric else 2)))
 
     @property
     def pencils(self) -> list[Pencil]:

@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import cache, partial
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, Protocol
 
@@ -13,6 +13,8 @@ from scipy import sparse
 from whitneycell.base.arrays import Array, Sparse
 from whitneycell.base.errors import InputError
 from whitneycell.base.machine import require_memory, return_freed_memory, usable_cores
+from whitneycell.base.parallel import home_thread
+from whitneycell.linalg.superlu import SuperLU
 
 _GOOD_RESIDUAL = 1e-13  # backward error, with a unit diagonal
 _WORST_RESIDUAL = 1e-9
@@ -22,8 +24,6 @@ _FEW_BYTES = 2e7  # so little is not worth asking the system about
 _MOST_THREADS = 4  # rslab gains little from more, and each needs memory
 
 _Backend = Callable[[Array], Array]
-
-_callers: dict[int, ThreadPoolExecutor | None] = {}  # of rslab, by process; a fork inherits the entries
 
 
 class Solve(Protocol):
@@ -40,7 +40,7 @@ class Solver:
     def __init__(self, name: str, symmetric: bool, peers: int = 1) -> None:
         self.symmetric, self._threads = symmetric, int(np.clip(usable_cores() // peers, 1, _MOST_THREADS))
         self._may_fall_back = name == "auto"
-        self.name = name if name != "auto" else "mkl" if find_spec("pymklpardiso") else "rslab"
+        self.name = name if name != "auto" else "rslab"
         self._analysis: Any = None
         self._pattern: tuple[Array, Array] | None = None
 
@@ -72,7 +72,7 @@ class Solver:
 
     def _fall_back(self, failure: Exception) -> None:
         if self._may_fall_back and self.name != "superlu":
-            self.name = "rslab" if self.name == "mkl" else "superlu"
+            self.name = "mkl" if self.name == "rslab" and find_spec("pymklpardiso") else "superlu"
         elif isinstance(failure, ImportError):
             extra = ' Install it with the extra "mkl".' if self.name == "mkl" else ""
             raise InputError(f"solver={self.name!r} cannot be loaded: {failure}.{extra}") from failure
@@ -83,6 +83,7 @@ class Solver:
             ) from failure
 
     def _rslab(self, matrix: Sparse) -> _Backend:
+        _load_rslab()
         import rslab
 
         # The rows of a symmetric matrix are its columns, which saves a conversion.
@@ -108,23 +109,23 @@ class Solver:
         return lambda loads: np.ascontiguousarray(factor.solve(loads))
 
     def _superlu(self, matrix: Sparse) -> _Backend:
-        from scipy.sparse.linalg import splu
-
         _require(4 * _typical_factor_bytes(matrix), matrix)
         # Ten times faster than the defaults, whose pivoting ruins the symmetric ordering.
-        factor = splu(
-            matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=1e-4, options={"SymmetricMode": True}
-        )
-        return lambda loads: np.ascontiguousarray(factor.solve(loads))
+        return SuperLU(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=1e-4, options={"SymmetricMode": True})
+
+
+@cache
+def _load_rslab() -> int:
+    """The process that has loaded it. Its allocator crashes once the loading thread has ended."""
+    home_thread().submit(import_module, "rslab").result()
+    return os.getpid()
 
 
 def _fork_safe(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
     """rslab keeps workers for each thread that calls it. A fork inherits them dead, so it needs a new one."""
-    if (process := os.getpid()) not in _callers:
-        _callers[process] = ThreadPoolExecutor(1) if _callers else None
-    if (caller := _callers[process]) is None:
+    if _load_rslab() == os.getpid():
         return function(*arguments, **keywords)
-    return caller.submit(function, *arguments, **keywords).result()
+    return home_thread().submit(function, *arguments, **keywords).result()
 
 
 def _typical_factor_bytes(matrix: Sparse) -> float:

@@ -1,5 +1,7 @@
 """The unknowns of the tangential field on the two faces across an axis, and the rest of the cell's."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 
@@ -8,10 +10,11 @@ from whitneycell.base.axes import across
 from whitneycell.base.parities import UNIFORM, having
 from whitneycell.fem.gauge import spanning_forest
 from whitneycell.fem.unknowns import selection, tied_dofs
+from whitneycell.linalg.superlu import SuperLU
 from whitneycell.maxwell.boundaries.periodic import Periodic
 from whitneycell.maxwell.operator import Operator
 from whitneycell.mesh.numbering import classes
-from whitneycell.stack.interior import Interior, sparse_inverse
+from whitneycell.stack.interior import Interior
 
 SIDES = (-1, 1)
 
@@ -63,7 +66,9 @@ class Face:
         to_dofs = sparse.hstack(
             [selection(np.arange(len(first)), kept), gradient[dofs[1]][:, vertices[1, potentials]]], "csr"
         )
-        self._to_unknowns = sparse_inverse(to_dofs) if len(first) else lambda values, *_: values
+        self._to_unknowns: Callable[..., Array] = (
+            SuperLU(to_dofs) if len(first) else lambda values, *_: values
+        )
         # The face's field as degrees of freedom of the plus face, wherever it is on the minus one.
         self.dofs, self.expand = pairs[1], sparse.diags_array(interior.signs[pairs[1]]) @ to_dofs[of_pair]
 

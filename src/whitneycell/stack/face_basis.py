@@ -5,11 +5,11 @@ from functools import lru_cache, partial
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from whitneycell.base.arrays import Array, Sparse
 from whitneycell.fem.face_values import face_values
 from whitneycell.linalg.blocks import inner, principal, times
+from whitneycell.linalg.superlu import SuperLU
 from whitneycell.stack.harmonics import Harmonics
 from whitneycell.waves.fundamental import PlaneWaves, adjoint
 
@@ -146,9 +146,4 @@ def _splitters(
 
 
 def _inverse(matrix: Sparse, on: Array) -> Callable[[Array], Array]:
-    factor = splu(sparse.csc_array(matrix[on][:, on]), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
-    if np.iscomplexobj(matrix):
-        return lambda loads: np.asarray(factor.solve(loads))
-    return lambda loads: np.ascontiguousarray(factor.solve(np.ascontiguousarray(loads).view(float))).view(
-        loads.dtype
-    )
+    return SuperLU(matrix[on][:, on], "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})

@@ -188,6 +188,8 @@ class GrowingCell:
         ranked = np.sort(np.concatenate([strengths for strengths, _ in found]))[::-1][:_MOST_DIRECTIONS]
         if not len(ranked):
             return
+        in_cell, *in_faces = (strengths.max(initial=0) for strengths, _ in found)
+        is_stalled = is_stalled and max(in_faces) > in_cell
         floor = min(max(_FOCUS * ranked[0], self._tolerance / 4), ranked[0])
         strongest = [mixtures[:, strengths >= max(floor, ranked[-1])] for strengths, mixtures in found]
         loads = np.hstack([part @ mixtures for (part, _), mixtures in zip(parts, strongest, strict=True)])

@@ -8,12 +8,12 @@ from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from whitneycell.base.arrays import Array, Sparse
 from whitneycell.base.parities import Parity
 from whitneycell.fem.unknowns import Seam, find_unknowns, selection
 from whitneycell.linalg.blocks import times
+from whitneycell.linalg.superlu import SuperLU
 from whitneycell.maxwell.boundaries.mirror import mirrors_of
 from whitneycell.maxwell.boundaries.periodic import Periodic
 from whitneycell.maxwell.operator import Operator
@@ -46,17 +46,6 @@ class Block:
         return real, imaginary
 
 
-def sparse_inverse(matrix: Sparse) -> Callable[..., Array]:
-    """A solver for a real matrix that is nearly triangular, as a change of gauge is."""
-    factor = splu(sparse.csc_array(matrix))
-
-    def solve(columns: Array, transposed: bool = False) -> Array:
-        real = np.ascontiguousarray(columns).view(float)
-        return np.ascontiguousarray(factor.solve(real, "T" if transposed else "N")).view(columns.dtype)
-
-    return solve
-
-
 class Interior:
     """A field is held with equal values on tied faces; the factors of the `seams` are part of the operator.
 
@@ -76,7 +65,7 @@ class Interior:
         self.unfold = (sparse.diags_array(self.signs) @ selection(originals, self.dofs)).tocsr()
         kept = np.flatnonzero(gauge.orders <= order)
         self.expand, self.expand_curl = (e[self.dofs][:, kept] for e in (gauge.expand, gauge.expand_curl))
-        self.coordinates = sparse_inverse(self.expand)
+        self.coordinates = SuperLU(self.expand)
         self.seams = [Seam(np.flatnonzero(np.isin(self.dofs, seam.dofs)), seam.excess) for seam in seams]
 
         everything = slice(None)
