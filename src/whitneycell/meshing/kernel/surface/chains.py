@@ -150,8 +150,9 @@ def _leeway(arc: Arc, layout: Layout, plan: Plan) -> float:
         return 0.0
     if not any(is_interface(layout.surfaces[tag], plan) for tag in layout.neighbours[arc.curve]):
         return _LEEWAY
-    # Nothing corrects the volume that an extruded outline loses.
-    return _MATERIAL_LEEWAY if plan.uniform_axis is None else 0.0
+    # A sheet's rim sets the error, and nothing corrects the volume that an extruded outline loses.
+    on_sheet = any(layout.surfaces[tag].claims for tag in layout.neighbours[arc.curve])
+    return 0.0 if on_sheet or plan.uniform_axis is not None else _MATERIAL_LEEWAY
 
 
 def _own_sizes(
