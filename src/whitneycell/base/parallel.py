@@ -50,7 +50,7 @@ def together(
             meanwhile()
         return results
 
-    queue, found = deque(enumerate(items)), {}
+    queue, found = deque(enumerate(items)), dict[int, _Result]()
 
     def serve() -> None:
         _team.set(team)

@@ -76,10 +76,10 @@ def assemble(space: Space, forms: Sequence[Form]) -> list[Sparse]:
             tensors = form.tensors[space.regions[elements[rows]], None]
             weighted = maps[rows].swapaxes(2, 3) * measure[rows]
             local = (weighted @ (tensors.real @ maps[rows])).reshape(len(rows), -1) @ pairs
-            if (lossy := tensors.imag.any(axis=(1, 2, 3))).any():
+            if len(lossy := np.flatnonzero(tensors.imag.any(axis=(1, 2, 3)))):
                 local = local.astype(complex)
                 local.imag[lossy] = (weighted[lossy] @ (tensors.imag[lossy] @ maps[rows[lossy]])).reshape(
-                    lossy.sum(), -1
+                    len(lossy), -1
                 ) @ pairs
             total.add(
                 space.element_dofs[elements[rows]][:, functions], local.reshape(len(rows), len(functions), -1)

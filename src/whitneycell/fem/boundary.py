@@ -117,7 +117,7 @@ def _sample(
 ) -> list[Samples]:
     """Samples on each set of marked (elements, entities) edges or facets, with its elements' `dofs`."""
     anywhere = np.any(marks, axis=0)
-    parts = []
+    parts: list[tuple[Array, ...]] = []
     for local, vertices in enumerate(entities):
         elements = np.flatnonzero(anywhere[:, local])
         if parts and not len(elements):

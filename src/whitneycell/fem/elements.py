@@ -86,7 +86,7 @@ def _all_functions() -> list[_Function]:
 
 def _monomials(points: Array) -> Array:
     """(20, ...) at points (3, ...)."""
-    x, y, z = np.moveaxis([np.ones_like(points), points, points * points, points * points * points], 1, 0)
+    x, y, z = np.stack([np.ones_like(points), points, points * points, points * points * points], axis=1)
     return np.asarray(x[_POWERS[0]] * y[_POWERS[1]] * z[_POWERS[2]])
 
 

@@ -27,7 +27,6 @@ from whitneycell.modes.survey import Survey, cut_faces, faces_with_conductors, s
 # Errors of the wavenumbers past which Bloch waves are taken. Where a face cuts something, the largest of
 # the sweep counts. Elsewhere a tenth of the wavelengths may exceed it: those of a resonance, with a warning.
 _LARGEST_IF_CUT, _USUAL_IF_CLEAR = 4e-3, 1.2e-2
-_SHORT_SWEEP = 400
 _SURVEYING = "Estimating the error"
 
 
@@ -74,7 +73,12 @@ def choose_family(
     periodic, known = _periodic(mesh, filling, settings, max(orders)), {}
     measure = partial(_measure, periodic, other_order, name == "auto")
     if touched or name == "bloch":
-        measured, axes = survey(periodic, other_order, report, True, False), np.ones(3, bool)
+        measured, axes = (
+            survey(
+                periodic, other_order, report, np.arange(len(filling.wavelengths)), whole=True, uniform=False
+            ),
+            np.ones(3, bool),
+        )
     elif wants_modes and (name == "periodic" or not cut_faces(periodic.problem.operator).any()):
         stages: dict[str, Callable[[Report], Any]] = {
             _SURVEYING: measure,
@@ -98,13 +102,14 @@ def choose_family(
 def _measure(periodic: PeriodicModes, order: int, may_choose: bool, report: Report) -> tuple[Survey, Array]:
     """The survey, and the axes along which Bloch waves are needed: all, if a face that is cut needs them."""
     operator = periodic.problem.operator
-    # Where a face is cut they are likely to be, and a survey of part of the sweep would be in vain.
-    is_short = len(sampled_wavelengths(operator, _SHORT_SWEEP)) == len(operator.k)
-    measured = survey(periodic, order, report, may_choose and is_short and bool(cut_faces(operator).any()))
+    sampled, everywhere = sampled_wavelengths(operator), np.arange(len(operator.k))
+    # Where a face is cut they are likely to be, and a survey without them would be in vain.
+    is_likely = may_choose and len(sampled) == len(everywhere) and bool(cut_faces(operator).any())
+    measured = survey(periodic, order, report, sampled, whole=is_likely)
     axes = np.quantile(measured.jump_error, 0.9, axis=0, method="higher") > _USUAL_IF_CLEAR
     axes = may_choose & (axes | (measured.jump_error[:, measured.is_cut] > _LARGEST_IF_CUT).any())
-    if axes.any() and measured.bloch is None:
-        measured = survey(periodic, order, report, True)
+    if axes.any() and measured.bloch_response is None:
+        measured = survey(periodic, order, report, everywhere, whole=bool((axes & measured.is_cut).any()))
     return measured, axes
 
 

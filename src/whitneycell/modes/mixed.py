@@ -15,6 +15,7 @@ from whitneycell.modes.family import Family, ModeSet
 from whitneycell.modes.periodic import PeriodicModes
 from whitneycell.stack.stacked import StackedCell
 from whitneycell.stack.wave_goal import WAVE_TOLERANCE, BlochWaves, WaveGoal
+from whitneycell.waves.exchange import with_twins
 from whitneycell.waves.slab import breaks_balance
 
 
@@ -23,7 +24,13 @@ class MixedModes(Family):
 
     def __init__(self, periodic: PeriodicModes, axes: Sequence[int], known: dict[int, ModeSet]) -> None:
         super().__init__(periodic.problem, periodic.fast)
-        self._periodic, self._axes, self._known = periodic, axes, known
+        self._periodic, self._known, self._twins = (
+            periodic,
+            known,
+            self.problem.operator.space.cell_mesh.twins,
+        )
+        self._axes = [axis for axis in axes if self._twins[axis] == axis or self._twins[axis] not in axes]
+        self._all_axes = axes
 
     def modes(self, order: int, report: Report) -> ModeSet:
         if order in self._known:
@@ -39,13 +46,17 @@ class MixedModes(Family):
 
     def _batches(self, order: int, only: Array | None = None) -> list[Batch]:
         cells = [StackedCell(self.problem, axis, order).passable() for axis in self._axes]
-        return [cell.batches([WaveGoal()], WAVE_TOLERANCE, [only])[0] for cell in cells]
+        return [cell.least_batch([WaveGoal()], WAVE_TOLERANCE, only) for cell in cells]
 
     def _with_waves(self, modes: ModeSet, along: Sequence[Values]) -> ModeSet:
         response, by_axis = np.array(modes.face_response), dict(zip(self._axes, along, strict=True))
-        doubts = convergence_doubts(by_axis)
-        for axis, values in by_axis.items():
-            waves = face_response(BlochWaves(*values[:-1]), axis, self.problem.axes)
+        solved = {
+            axis: face_response(BlochWaves(*own[:-1]), axis, self.problem.axes)
+            for axis, own in by_axis.items()
+        }
+        doubts = convergence_doubts({a: by_axis.get(a) or by_axis[self._twins[a]] for a in self._all_axes})
+        for axis in self._all_axes:
+            waves = with_twins(solved, self._twins)[axis]
             # Where a third wave takes part, two alone may not conserve power. A uniform jump always does.
             failed = breaks_balance(waves, *self.problem.operator.filling.balance())
             response[~failed, axis] = waves[~failed]

@@ -16,19 +16,22 @@ from whitneycell.maxwell.boundaries.half_space import HalfSpace
 from whitneycell.maxwell.operator import Operator
 from whitneycell.maxwell.problem import SplitProblem
 from whitneycell.mesh.cell_mesh import CellMesh
-from whitneycell.modes.bloch import bloch_mode_set, edge_rows
+from whitneycell.modes.bloch import bloch_mode_set, edge_rows, face_response
 from whitneycell.modes.family import ROUGH, ModeSet
 from whitneycell.modes.periodic import PeriodicModes
+from whitneycell.stack.growth import ExchangeableGoal
 from whitneycell.stack.harmonics import choose_cutoff
 from whitneycell.stack.slab_goal import THIN_SLABS, ThinSlabsGoal
 from whitneycell.stack.stacked import StackedCell
 from whitneycell.stack.wave_goal import BlochWaves, WaveGoal
 from whitneycell.waves.bands import wavenumber_change
+from whitneycell.waves.exchange import with_twins
 from whitneycell.waves.slab import thin_slabs
 
 # Wavenumbers err by about the square of the residual. Where a face cuts something, a smaller error matters.
 _TOLERANCE_IF_CLEAR, _TOLERANCE_IF_CUT = 6e-2, 2e-2
-_MOST_ORDERS, _MOST_WAVELENGTHS = 200, 120
+_MOST_ORDERS = 200
+_SHORT_SWEEP, _SAMPLES = 256, 120
 _STATIC_PHASE = 1e-4  # below this phase across the cell, in any material, a uniform jump errs by its square
 _SEEDS, _RIVALS = 2, 2
 
@@ -36,7 +39,8 @@ _SEEDS, _RIVALS = 2, 2
 @dataclass(frozen=True, eq=False)
 class Survey:
     periodic: ModeSet | None  # unless a conductor on a face forbids these modes
-    bloch: ModeSet | None  # without its twists; None if only some of the wavelengths or axes were measured
+    bloch: ModeSet | None  # without its twists; only from a whole survey
+    bloch_response: Array | None  # None if only some of the wavelengths were measured
     is_cut: Array  # (3,) whether the faces across each axis hold more than one material
     jump_error: Array  # (wavelengths, 3): the relative error that a uniform jump makes in the wavenumbers
     surface_error: Array  # (wavelengths, 3, thin slabs): of slabs of 1, 2, … cells made of the Bloch waves
@@ -46,35 +50,38 @@ class Survey:
 
     def response(self, is_bloch: Array) -> Array:
         """The face response, from the Bloch waves along the axes that `is_bloch` marks."""
-        found = [np.asarray(modes.face_response) for modes in (self.bloch, self.periodic) if modes]
+        uniform = self.periodic.face_response if self.periodic else None
+        found = [z for z in (self.bloch_response, uniform) if z is not None]
         return np.where(is_bloch[:, None, None], found[0], found[-1])
 
 
-def sampled_wavelengths(operator: Operator, most: int = _MOST_WAVELENGTHS) -> Array:
+def sampled_wavelengths(operator: Operator) -> Array:
     """Those of a dense sweep that stand for the rest, without any so long that nothing is left to measure."""
     k, indices = operator.k, np.abs(operator.filling.indices()).max(axis=0)
     dynamic = np.flatnonzero(k * indices > _STATIC_PHASE)
-    ranks = np.linspace(0, len(dynamic) - 1, min(len(dynamic), most)).round().astype(int)
+    count = len(dynamic) if len(dynamic) <= _SHORT_SWEEP else _SAMPLES
+    ranks = np.linspace(0, len(dynamic) - 1, count).round().astype(int)
     return np.sort(dynamic[np.argsort(k[dynamic], kind="stable")[ranks]])
 
 
-def survey(periodic: PeriodicModes, order: int, report: Report, whole: bool, uniform: bool = True) -> Survey:
-    """Unless it is to be `whole`, it measures one of any axes that are alike, and some of many wavelengths.
-    Each other wavelength takes the worse of its neighbours' figures.
+def survey(
+    periodic: PeriodicModes, order: int, report: Report, at: Array, whole: bool, uniform: bool = True
+) -> Survey:
+    """Measure `at` these wavelengths; each other one takes the worse of its neighbours' figures.
 
-    With `uniform`, the periodic modes are solved as well, at all of them.
+    A `whole` survey gives Bloch modes too. Any other measures only one of the waves that are alike.
+    With `uniform`, the periodic modes are solved as well, at all the wavelengths.
     """
     problem, operator = periodic.problem, periodic.problem.operator
     k, is_cut = operator.k, cut_faces(operator)
-    at = np.arange(len(k)) if whole else sampled_wavelengths(operator)
     axes, twins = np.unique(range(3) if whole else operator.space.cell_mesh.twins, return_inverse=True)
-    along = _batches(problem, order, axes.tolist(), is_cut, at) if len(at) else []
+    along = _batches(problem, order, axes.tolist(), is_cut, at, whole) if len(at) else []
     batches = [periodic.driven.batch(order, ROUGH)] if uniform else []
     found = iter(periodic.run([*batches, *(batch for own in along for batch in own)], report))
     plain = periodic.modes_from(next(found)[0]) if uniform else None
     if not along:
         nothing, of_slabs = np.zeros((len(k), 3)), np.zeros((len(k), 3, THIN_SLABS))
-        return Survey(plain, None, is_cut, nothing, of_slabs, of_slabs, nothing, nothing > 0)
+        return Survey(plain, None, None, is_cut, nothing, of_slabs, of_slabs, nothing, nothing > 0)
 
     waves, slabs = [], []
     for own in along:
@@ -83,36 +90,51 @@ def survey(periodic: PeriodicModes, order: int, report: Report, whole: bool, uni
         slabs.append(lit[4:6])
     real, residuals = (np.stack(each, axis=1) for each in zip(*slabs, strict=True))
     unsettled = np.minimum(residuals, 1)[..., None] ** 2 / 4  # about what the real slabs may still be off by
-    true = np.stack([own.response() for own in waves], axis=1)
+    true = np.stack(
+        [face_response(own, axis, problem.axes) for axis, own in zip(axes, waves, strict=True)], axis=1
+    )
     responses = [true, true if plain is None else np.asarray(plain.face_response)[at][:, axes]]
     figures = (
         wavenumber_change(true, responses[1], np.outer(k[at], operator.size[axes])),
         *(np.abs(thin_slabs(z, THIN_SLABS) - real).max(axis=(3, 4)) + unsettled for z in responses),
-        np.stack([_true_phase(own, axis) for axis, own in zip(axes, waves, strict=True)], axis=1),
+        np.stack([_true_phase(own) for own in waves], axis=1),
         np.stack([own.crowded() for own in waves], axis=1),
     )
-    bloch = bloch_mode_set(waves, k, problem) if (len(at), len(axes)) == (len(k), 3) else None
-    return Survey(plain, bloch, is_cut, *(_spread(x[:, twins], k, at) for x in figures))
+    bloch, response = bloch_mode_set(waves, k, problem) if whole else None, None
+    if len(at) == len(k):
+        by_axis = with_twins(dict(zip(axes.tolist(), true.swapaxes(0, 1), strict=True)), axes[twins].tolist())
+        response = np.stack(list(by_axis.values()), axis=1)
+    return Survey(plain, bloch, response, is_cut, *(_spread(x[:, twins], k, at) for x in figures))
 
 
 def _batches(
-    problem: SplitProblem, order: int, axes: list[int], is_cut: Array, at: Array
+    problem: SplitProblem, order: int, axes: list[int], is_cut: Array, at: Array, whole: bool
 ) -> list[list[Batch]]:
     """For each axis, that of the waves and the thin slabs; then any of the waves that symmetry hides."""
     operator = problem.operator
     space, k, ones = operator.space, operator.k, np.ones(len(operator.k))
-    rows = [(w, sparse.vstack([rows, sparse.csr_array((3, space.count))])) for w, rows in edge_rows(operator)]
-    rows.append((ones, sparse.csr_array(np.pad(volume_means(space), ((24, 0), (0, 0))))))
-    slabs = ThinSlabsGoal(2, HalfSpace(k, ones, ones), HalfSpace(k, ones, ones))
+    slabs, means = ThinSlabsGoal(2, HalfSpace(k, ones, ones), HalfSpace(k, ones, ones)), volume_means(space)
+    edges = (
+        [(w, sparse.vstack([rows, sparse.csr_array((2, space.count))])) for w, rows in edge_rows(operator)]
+        if whole
+        else []
+    )
 
     def along(axis: int) -> list[Batch]:
         cell = StackedCell(
             problem, axis, order, choose_cutoff(space, axis, order, k.max(), _MOST_ORDERS)
         ).passable()
-        if not is_cut[axis]:
-            return cell.batches([WaveGoal(rows), slabs], _TOLERANCE_IF_CLEAR, [at], layers=2)
-        lit = cell.batches([WaveGoal(rows, _RIVALS), slabs], _TOLERANCE_IF_CUT, [at], layers=2, seeds=_SEEDS)
-        return lit + cell.unlit_batches(WaveGoal(rivals=_RIVALS), _TOLERANCE_IF_CUT, at, _SEEDS)
+        rows, cut = (
+            [*edges, (ones, sparse.csr_array(np.pad(means[across(axis)], ((24 * whole, 0), (0, 0)))))],
+            bool(is_cut[axis]),
+        )
+        goals: list[ExchangeableGoal] = [WaveGoal(rows, cut * _RIVALS), slabs]
+        tolerance, seeds = _TOLERANCE_IF_CUT if cut else _TOLERANCE_IF_CLEAR, cut * _SEEDS
+        if whole:
+            batches = cell.batches(goals, tolerance, [at], layers=2, seeds=seeds)
+        else:
+            batches = [cell.least_batch(goals, tolerance, at, layers=2, seeds=seeds)]
+        return batches + (cell.unlit_batches(WaveGoal(rivals=_RIVALS), tolerance, at, seeds) if cut else [])
 
     return together(along, axes)
 
@@ -142,6 +164,6 @@ def faces_with_conductors(mesh: CellMesh, filling: Filling) -> Array:
     return np.asarray((np.abs(mesh.points[nodes]) == mesh.size / 2).any(axis=0))
 
 
-def _true_phase(waves: BlochWaves, axis: int) -> Array:
-    phases = np.abs(waves.unfolded(waves.outputs[:, 24:][:, across(axis)]).real)
+def _true_phase(waves: BlochWaves) -> Array:
+    phases = np.abs(waves.unfolded(waves.outputs[:, -2:]).real)
     return np.asarray((phases * (phases > np.pi)).max(axis=1))

@@ -66,6 +66,11 @@ class Goal(Protocol):
     def __call__(self, cell: CondensedCell, indices: Array, ports: Ports, responses: Array) -> Demand: ...
 
 
+class ExchangeableGoal(Goal, Protocol):
+    def exchanged(self, values: Values) -> Values:
+        """Its values for the other polarisation, if the two axes across the stack can change places."""
+
+
 class GrowingCell:
     """A model for `sweep`. `periodic` solves the periodic cell at `centre`, on the interior's dofs.
 

@@ -13,6 +13,7 @@ from whitneycell.maxwell.boundaries.half_space import HalfSpace
 from whitneycell.stack.condensed import CondensedCell
 from whitneycell.stack.face_basis import FaceBasis
 from whitneycell.stack.growth import ADDED, LARGEST, Balance, Demand, Join
+from whitneycell.waves.exchange import OTHER_POLARISATION
 from whitneycell.waves.fundamental import adjoint
 from whitneycell.waves.ports import Ports
 from whitneycell.waves.scattering import Scattering, join, repeat, waves_between
@@ -181,6 +182,9 @@ class ThinSlabsGoal(SlabGoal):
     """
 
     joins: ClassVar[Sequence[Join]] = (ADDED, LARGEST)
+
+    def exchanged(self, values: Values) -> Values:
+        return values[0][..., OTHER_POLARISATION[:, None], OTHER_POLARISATION], values[1]
 
     def __call__(self, cell: CondensedCell, indices: Array, ports: Ports, responses: Array) -> Demand:
         demand = super().__call__(cell, indices, ports, responses)

@@ -18,7 +18,7 @@ from whitneycell.maxwell.boundaries.periodic import Periodic
 from whitneycell.maxwell.operator import Operator
 from whitneycell.maxwell.problem import SplitProblem
 from whitneycell.stack.face import Face, openings
-from whitneycell.stack.growth import LARGEST, Goal, GrowingCell
+from whitneycell.stack.growth import LARGEST, ExchangeableGoal, Goal, GrowingCell
 from whitneycell.stack.harmonics import Harmonics
 from whitneycell.stack.interior import Interior
 from whitneycell.stack.job import StackJob, ties_across
@@ -73,6 +73,31 @@ class StackedCell:
         """
         lit = [parity for parity in self._parities if self._is_lit(parity)]
         return self._batches(lit, goals, tolerance, lines, layers, seeds)
+
+    def least_batch(
+        self,
+        goals: Sequence[ExchangeableGoal],
+        tolerance: float,
+        only: Array | None,
+        *,
+        layers: int | None = None,
+        seeds: int = 0,
+    ) -> Batch:
+        """The same at normal incidence. Where the two polarisations are alike, it solves for one."""
+        twins, (j, l) = self.operator.space.cell_mesh.twins, across(self.axis)
+        if twins[j] != twins[l] or len(self._parities) < 4:
+            return self.batches(goals, tolerance, [only], layers=layers, seeds=seeds)[0]
+        lit = next(filter(self._is_lit, self._parities))
+        (batch,) = self._batches([lit], goals, tolerance, [only], layers, seeds)
+
+        def join(found: Sequence[Values]) -> Values:
+            rest, other = found[0], list[Array]()
+            for goal in goals:
+                other += goal.exchanged(rest[: len(goal.joins)])
+                rest = rest[len(goal.joins) :]
+            return batch.join([found[0], (*other, *rest)])
+
+        return batch._replace(join=join)
 
     def unlit_batches(self, goal: Goal, tolerance: float, only: Array, seeds: int) -> list[Batch]:
         """The same for the parities that no plane wave has, if there are any."""

@@ -8,9 +8,11 @@ import numpy as np
 
 from whitneycell.base.arrays import Array, Sparse
 from whitneycell.linalg.blocks import lengths, times
+from whitneycell.linalg.protocols import Values
 from whitneycell.stack.condensed import CondensedCell
 from whitneycell.stack.growth import ADDED, Balance, Demand, Join
 from whitneycell.waves.bands import forwardness, phase_of
+from whitneycell.waves.exchange import OF_MEANS, OTHER_POLARISATION
 from whitneycell.waves.fundamental import Waves, all_waves, choose_fundamental, face_means
 from whitneycell.waves.ports import Ports
 from whitneycell.waves.slab import QUARTER_TURN
@@ -71,6 +73,11 @@ class WaveGoal:
     is_needed: bool = True  # if not, the waves are taken from whatever basis other goals grow
 
     joins: ClassVar[Sequence[Join]] = (ADDED, ADDED, ADDED, np.hstack)
+
+    def exchanged(self, values: Values) -> Values:
+        """The outputs must be none, or one along j and the same along l."""
+        eigenvalues, means, outputs = (own[..., OTHER_POLARISATION] for own in values[:3])
+        return BlochWaves(eigenvalues, OF_MEANS @ means, outputs[:, ::-1], values[3])
 
     def __call__(self, cell: CondensedCell, indices: Array, ports: Ports, responses: Array) -> Demand:
         plane, among = cell.basis.plane_waves(indices), cell.face.among_four
