@@ -8,9 +8,10 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, TypeVar, cast
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from whitneycell.base.machine import usable_cores
 from whitneycell.base.settings import Progress, Report
@@ -135,7 +136,7 @@ def _as_leader(workers: int) -> Iterator[_Team]:
     # The limit belongs to the process, so the last of several callers lifts it.
     with _blas_lock:
         if not _blas_users:
-            _blas_limit.enter_context(threadpool_limits(usable_cores() // workers, "blas"))
+            _blas_limit.enter_context(_libraries().limit(limits=usable_cores() // workers, user_api="blas"))
         _blas_users.append(None)
     try:
         yield _Team(threading.Semaphore(workers))
@@ -144,6 +145,11 @@ def _as_leader(workers: int) -> Iterator[_Team]:
             _blas_users.pop()
             if not _blas_users:
                 _blas_limit.close()
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 class Memo:

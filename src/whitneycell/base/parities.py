@@ -23,10 +23,15 @@ def parities(axes: Sequence[int], within: Parity = ANY) -> list[Parity]:
 
 
 def having(parity: Parity, table: Array) -> Array:
-    """The rows of a table (n, 3) of signs that agree with the parity."""
-    return np.flatnonzero(np.all(table * parity >= 0, axis=1))
+    """The rows of a table of signs that agree with the parity. Its first columns are for the mirrors."""
+    return np.flatnonzero(np.all(table[:, :3] * parity >= 0, axis=1))
 
 
 def may_couple(rows: Array, columns: Array, axes: Sequence[int]) -> Array:
     """(rows, columns): where a matrix between quantities with these signs can differ from zero."""
     return np.asarray(np.all((rows[:, None] == columns)[..., list(axes)], axis=2))
+
+
+def exchange(first: int, second: int) -> tuple[int, ...]:
+    """The three axes, with these two in each other's places."""
+    return tuple({first: second, second: first}.get(axis, axis) for axis in range(3))

@@ -18,8 +18,12 @@ E_ROWS = np.arange(24).reshape(4, 2, 3)[:, 0].ravel()
 H_ROWS = E_ROWS + 3
 DIFFERENCES = np.repeat([0, 1, 2, 1], 3)  # how often each component is differenced, and divided by k
 
-# (15, 3): the sign of each component of e, and of its twists' steps, in each mirror. Those of h are opposite.
-SIGNS = np.vstack([UNIFORM, -UNIFORM, -np.ones((3, 3), int), -UNIFORM, -np.ones((3, 3), int)])
+# (15, 4): the sign of each component of e, and of its twists' steps, in each mirror; and last the sign with
+# which it turns into that along another axis when two axes change places. Those of h are opposite.
+_ODD = -np.ones((3, 3), int)
+SIGNS = np.column_stack(
+    [np.vstack([UNIFORM, -UNIFORM, _ODD, -UNIFORM, _ODD]), np.repeat([1, 1, 1, -1, -1], 3)]
+)
 
 COLUMN_NAMES = tuple(
     f"{kind} {field}{axis}" for kind in ("mean", "shear", "twist", "curl") for field in "EH" for axis in "xyz"

@@ -91,9 +91,11 @@ class Solver:
         pattern = (matrix.indptr, matrix.indices)
         if self._pattern is None or not all(map(np.array_equal, pattern, self._pattern)):
             ordering = "metis" if matrix.shape[0] > _FEW_UNKNOWNS else "amf"
+            # On one thread it would still try its solves on all, where they only hinder their peers.
+            options: dict[str, Any] = {"solve_par_min_work": 2**50} if self._threads == 1 else {}
             path = "ldlt" if self.symmetric else "lu"
             self._analysis = _fork_safe(
-                rslab.analyze, columns, path=path, ordering=ordering, threads=self._threads
+                rslab.analyze, columns, path=path, ordering=ordering, threads=self._threads, **options
             )
             self._pattern = pattern
         _require(self._analysis.memory_plan(matrix.dtype.name, nrhs=36)["peak_bytes"], matrix)

@@ -82,6 +82,7 @@ def _run(folder: Path, seconds: float, report: Callable[[float], None]) -> int |
         waiter = threading.Thread(target=child.wait, daemon=True)
         try:
             waiter.start()
+            report(0)
             while waiter.is_alive() and (left := deadline - time.monotonic()) > 0:
                 waiter.join(min(left, _GLANCE))
                 for percentage in (folder / PROGRESS_FILE).read_bytes()[-1:]:

@@ -15,7 +15,7 @@ from whitneycell.base.axes import LAST, NEXT, across
 from whitneycell.base.parities import UNIFORM, may_couple
 from whitneycell.base.settings import Report
 from whitneycell.coarse import canonical
-from whitneycell.coarse.canonical import CURL, MEAN, SHEAR, TWIST
+from whitneycell.coarse.canonical import CURL, MEAN, SHEAR, SIGNS, TWIST
 from whitneycell.fem.boundary import circulations, edge_samples
 from whitneycell.fem.forms import CurlCurl
 from whitneycell.linalg.protocols import Values
@@ -49,7 +49,7 @@ class BlochModes(Family):
         for weights, rows in self._edge_rows:
             means = rows.toarray().reshape(6, 4, -1).mean(axis=1)
             drives.append(Drive(Part(weights, None, means, np.pad(means @ self._lifts, ((0, 0), (0, 3))))))
-        signs = periodic.driven.load_signs[_TWIST_LOADS], np.vstack([UNIFORM, -UNIFORM])
+        signs = periodic.driven.load_signs[_TWIST_LOADS], np.vstack([SIGNS[MEAN], -SIGNS[MEAN]])
         self._twists = DrivenProblem(self.problem, drives, *signs, probes=6)
 
     def modes(self, order: int, report: Report) -> ModeSet:

@@ -14,7 +14,6 @@ from whitneycell.linalg.sweep import Batch
 from whitneycell.materials.filling import Filling
 from whitneycell.maxwell.boundaries.half_space import HalfSpace
 from whitneycell.maxwell.operator import Operator
-from whitneycell.maxwell.problem import SplitProblem
 from whitneycell.mesh.cell_mesh import CellMesh
 from whitneycell.modes.bloch import bloch_mode_set, edge_rows, face_response
 from whitneycell.modes.family import ROUGH, ModeSet
@@ -75,8 +74,16 @@ def survey(
     problem, operator = periodic.problem, periodic.problem.operator
     k, is_cut = operator.k, cut_faces(operator)
     axes, twins = np.unique(range(3) if whole else operator.space.cell_mesh.twins, return_inverse=True)
-    along = _batches(problem, order, axes.tolist(), is_cut, at, whole) if len(at) else []
-    batches = [periodic.driven.batch(order, ROUGH)] if uniform else []
+    cutoffs = {
+        axis: choose_cutoff(operator.space, axis, order, k.max(), _MOST_ORDERS)
+        for axis in axes.tolist()
+        if len(at)
+    }
+    cells = [StackedCell(problem, axis, order, cutoff).passable() for axis, cutoff in cutoffs.items()]
+    along = _batches(cells, is_cut, at, whole) if cells else []
+    # The mesh's error drops out only if both kinds of wave come from the same parities on it.
+    own = {each for cell in cells for lit in cell.lit_parities(not whole) for each in problem.parities(lit)}
+    batches = [periodic.driven.batch(order, ROUGH, own)] if uniform else []
     found = iter(periodic.run([*batches, *(batch for own in along for batch in own)], report))
     plain = periodic.modes_from(next(found)[0]) if uniform else None
     if not along:
@@ -93,7 +100,12 @@ def survey(
     true = np.stack(
         [face_response(own, axis, problem.axes) for axis, own in zip(axes, waves, strict=True)], axis=1
     )
-    responses = [true, true if plain is None else np.asarray(plain.face_response)[at][:, axes]]
+    responses = [true, true]
+    if plain:
+        jumps = [np.asarray(plain.face_response)[at, cell.axis] for cell in cells]
+        responses[1] = np.stack(
+            [z if whole else cell.like_least(z) for cell, z in zip(cells, jumps, strict=True)], axis=1
+        )
     figures = (
         wavenumber_change(true, responses[1], np.outer(k[at], operator.size[axes])),
         *(np.abs(thin_slabs(z, THIN_SLABS) - real).max(axis=(3, 4)) + unsettled for z in responses),
@@ -107,11 +119,9 @@ def survey(
     return Survey(plain, bloch, response, is_cut, *(_spread(x[:, twins], k, at) for x in figures))
 
 
-def _batches(
-    problem: SplitProblem, order: int, axes: list[int], is_cut: Array, at: Array, whole: bool
-) -> list[list[Batch]]:
+def _batches(cells: list[StackedCell], is_cut: Array, at: Array, whole: bool) -> list[list[Batch]]:
     """For each axis, that of the waves and the thin slabs; then any of the waves that symmetry hides."""
-    operator = problem.operator
+    operator = cells[0].operator
     space, k, ones = operator.space, operator.k, np.ones(len(operator.k))
     slabs, means = ThinSlabsGoal(2, HalfSpace(k, ones, ones), HalfSpace(k, ones, ones)), volume_means(space)
     edges = (
@@ -120,14 +130,9 @@ def _batches(
         else []
     )
 
-    def along(axis: int) -> list[Batch]:
-        cell = StackedCell(
-            problem, axis, order, choose_cutoff(space, axis, order, k.max(), _MOST_ORDERS)
-        ).passable()
-        rows, cut = (
-            [*edges, (ones, sparse.csr_array(np.pad(means[across(axis)], ((24 * whole, 0), (0, 0)))))],
-            bool(is_cut[axis]),
-        )
+    def along(cell: StackedCell) -> list[Batch]:
+        inside, cut = np.pad(means[across(cell.axis)], ((24 * whole, 0), (0, 0))), bool(is_cut[cell.axis])
+        rows = [*edges, (ones, sparse.csr_array(inside))]
         goals: list[ExchangeableGoal] = [WaveGoal(rows, cut * _RIVALS), slabs]
         tolerance, seeds = _TOLERANCE_IF_CUT if cut else _TOLERANCE_IF_CLEAR, cut * _SEEDS
         if whole:
@@ -136,7 +141,7 @@ def _batches(
             batches = [cell.least_batch(goals, tolerance, at, layers=2, seeds=seeds)]
         return batches + (cell.unlit_batches(WaveGoal(rivals=_RIVALS), tolerance, at, seeds) if cut else [])
 
-    return together(along, axes)
+    return together(along, cells)
 
 
 def _spread(figures: Array, k: Array, at: Array) -> Array:

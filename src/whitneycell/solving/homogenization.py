@@ -37,7 +37,7 @@ def solve_fields(request: Request, progress: Progress) -> CellFields:
 def _solve(request: Request, progress: Progress, keep_fields: bool = False) -> "Attempt":
     filling, settings = request.filling, request.settings
     # SciPy and scikit-fem take as long to load as Gmsh's process takes to mesh, so do both at once.
-    mesh = mesh_for(request, progress, preload="whitneycell.solving.adaptive")
+    mesh = mesh_for(request, progress, preload="whitneycell.solving.attempt")
     from whitneycell.solving.adaptive import solve
     from whitneycell.solving.attempt import Attempt
 

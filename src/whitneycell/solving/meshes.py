@@ -1,6 +1,5 @@
 """The mesh for a request: made from a drawn cell, or refined from the one that the cell came with."""
 
-import threading
 from dataclasses import replace
 from importlib import import_module
 
@@ -33,13 +32,11 @@ def mesh_for(
         from whitneycell.solving.own_mesh import refined_as_asked
 
         return refined_as_asked(request.cell, request.settings, sizing)
-    loading = threading.Thread(target=lambda: preload and import_module(preload))
-    loading.start()
-    try:
-        return mesh_cell(
-            request.model or request.cell,
-            replace(sizing, per_circle=roundness * sizing.per_circle),
-            progress=progress,
-        )
-    finally:
-        loading.join()
+
+    def report(stage: str, fraction: float) -> None:
+        if preload:  # the first report comes as soon as the mesher's process has started
+            import_module(preload)
+        progress(stage, fraction)
+
+    sizing = replace(sizing, per_circle=roundness * sizing.per_circle)
+    return mesh_cell(request.model or request.cell, sizing, progress=report)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from whitneycell.base.arrays import Array
-from whitneycell.base.parities import UNIFORM
+from whitneycell.base.parities import UNIFORM, exchange
 from whitneycell.base.settings import Settings
 from whitneycell.geometry.cell import Cell
 from whitneycell.geometry.shapes.primitives import Layer
@@ -40,17 +40,15 @@ def choose_sizing(cell: Cell, filling: Filling, settings: Settings) -> Sizing:
     sizing = replace(PRESETS[settings.accuracy], wavenumbers=tuple(hardest), metals=metals, setback=setback)
     if settings.symmetry == "auto":
         mirrors = tuple(axis for axis in range(3) if filling.is_unchanged_by(np.diag(UNIFORM[axis])))
-        pairs = [(a, b) for a, b in ((0, 1), (0, 2), (1, 2)) if filling.is_unchanged_by(_exchange(a, b))]
+        pairs = [
+            (a, b)
+            for a, b in ((0, 1), (0, 2), (1, 2))
+            if filling.is_unchanged_by(np.eye(3)[list(exchange(a, b))])
+        ]
         sizing = replace(sizing, mirrors=mirrors, exchanges=tuple(pairs))
     if _has_sharp_plasmons(filling):
         sizing = replace(sizing, per_circle=_PLASMON_REFINEMENT * sizing.per_circle)
     return sizing if settings.mesh_size is None else replace(sizing, largest=settings.mesh_size / scale)
-
-
-def _exchange(first: int, second: int) -> Array:
-    matrix = np.eye(3)
-    matrix[[first, second]] = matrix[[second, first]]
-    return matrix
 
 
 def _has_sharp_plasmons(filling: Filling) -> bool:

@@ -22,6 +22,7 @@ from whitneycell.stack.growth import LARGEST, ExchangeableGoal, Goal, GrowingCel
 from whitneycell.stack.harmonics import Harmonics
 from whitneycell.stack.interior import Interior
 from whitneycell.stack.job import StackJob, ties_across
+from whitneycell.waves.exchange import OF_MEANS
 
 
 class StackedCell:
@@ -71,8 +72,7 @@ class StackedCell:
 
         `layers` is that of a slab among the goals. `seeds` find waves that a plane wave cannot excite.
         """
-        lit = [parity for parity in self._parities if self._is_lit(parity)]
-        return self._batches(lit, goals, tolerance, lines, layers, seeds)
+        return self._batches(self.lit_parities(), goals, tolerance, lines, layers, seeds)
 
     def least_batch(
         self,
@@ -84,11 +84,10 @@ class StackedCell:
         seeds: int = 0,
     ) -> Batch:
         """The same at normal incidence. Where the two polarisations are alike, it solves for one."""
-        twins, (j, l) = self.operator.space.cell_mesh.twins, across(self.axis)
-        if twins[j] != twins[l] or len(self._parities) < 4:
-            return self.batches(goals, tolerance, [only], layers=layers, seeds=seeds)[0]
-        lit = next(filter(self._is_lit, self._parities))
-        (batch,) = self._batches([lit], goals, tolerance, [only], layers, seeds)
+        solved = self.lit_parities(least=True)
+        (batch,) = self._batches(solved, goals, tolerance, [only], layers, seeds)
+        if solved == self.lit_parities():
+            return batch
 
         def join(found: Sequence[Values]) -> Values:
             rest, other = found[0], list[Array]()
@@ -98,6 +97,20 @@ class StackedCell:
             return batch.join([found[0], (*other, *rest)])
 
         return batch._replace(join=join)
+
+    def lit_parities(self, least: bool = False) -> list[Parity]:
+        """Those that a plane wave can have; at the `least`, one of two that are alike."""
+        twins, (j, l) = self.operator.space.cell_mesh.twins, across(self.axis)
+        lit = list(filter(self._is_lit, self._parities))
+        return lit[:1] if least and twins[j] == twins[l] and len(self._parities) == 4 else lit
+
+    def like_least(self, response: Array) -> Array:
+        """A face response, with the part that `least_batch` would not solve for taken from the other."""
+        if (solved := self.lit_parities(least=True)) == self.lit_parities():
+            return response
+        electric = np.eye(2)[having(solved[0], UNIFORM[across(self.axis)])[0]]
+        own = response * np.append(electric, electric[::-1])
+        return np.asarray(own + OF_MEANS @ own @ OF_MEANS)
 
     def unlit_batches(self, goal: Goal, tolerance: float, only: Array, seeds: int) -> list[Batch]:
         """The same for the parities that no plane wave has, if there are any."""
