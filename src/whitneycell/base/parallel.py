@@ -133,13 +133,21 @@ def _as_leader(workers: int) -> Iterator[_Team]:
         finally:
             team.cores.acquire()
         return
+    with few_blas_threads():
+        yield _Team(threading.Semaphore(workers))
+
+
+@contextmanager
+def few_blas_threads() -> Iterator[None]:
+    """Leave the cores to the tasks. Between the small products of a solve, BLAS's own threads only spin."""
     # The limit belongs to the process, so the last of several callers lifts it.
     with _blas_lock:
         if not _blas_users:
-            _blas_limit.enter_context(_libraries().limit(limits=usable_cores() // workers, user_api="blas"))
+            threads = max(usable_cores() // _MOST_WORKERS, 1)
+            _blas_limit.enter_context(_libraries().limit(limits=threads, user_api="blas"))
         _blas_users.append(None)
     try:
-        yield _Team(threading.Semaphore(workers))
+        yield
     finally:
         with _blas_lock:
             _blas_users.pop()

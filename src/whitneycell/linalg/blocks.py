@@ -7,9 +7,11 @@ from whitneycell.base.arrays import Array, Sparse
 
 def times(matrix: Array | Sparse, block: Array) -> Array:
     """A product that never copies a large real matrix into a complex one."""
+    # For a small result `@` would keep the GIL, however long the sums are.
+    product = matrix.dot if matrix.ndim == block.ndim == 2 else matrix.__matmul__
     if np.iscomplexobj(block) and not np.iscomplexobj(matrix):
-        return np.asarray(matrix @ np.ascontiguousarray(block).view(float)).view(complex)
-    return np.asarray(matrix @ block)
+        return np.asarray(product(np.ascontiguousarray(block).view(float))).view(complex)
+    return np.asarray(product(block))
 
 
 def inner(basis: Array, block: Array) -> Array:
@@ -23,7 +25,7 @@ def lengths(columns: Array) -> Array:
 
 def principal(columns: Array) -> tuple[Array, Array]:
     """The singular values, descending, and the mixtures of the columns that have them as lengths."""
-    squares, mixtures = np.linalg.eigh(columns.conj().T @ columns)
+    squares, mixtures = np.linalg.eigh(columns.conj().T.dot(columns))
     # Squaring loses whatever is 1e-8 times the strongest, so that must not pass for a direction.
     kept = np.flatnonzero(squares > 1e-13 * squares.max(initial=0))[::-1]
     return np.sqrt(squares[kept]), mixtures[:, kept]

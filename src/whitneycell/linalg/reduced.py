@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from whitneycell.base.arrays import Array
-from whitneycell.linalg.blocks import lengths, orthonormal, times
+from whitneycell.linalg.blocks import inner, lengths, orthonormal, times
 from whitneycell.linalg.protocols import Values
 from whitneycell.linalg.solvers import Solve
 from whitneycell.linalg.system import Pencil, System
@@ -101,7 +101,7 @@ class ReducedModel:
             self._solve(orthonormal(residual, self._tolerance / 3) / self._scale, checked=False) / self._scale
         )
         for _ in range(2):  # the second pass removes what round-off left of the first
-            correction = orthonormal(correction - self.basis @ (correction.conj().T @ self.basis).conj().T)
+            correction = orthonormal(correction - times(self.basis, inner(self.basis, correction)))
         self._extend(correction)
 
     def _coefficients(self, indices: Array) -> Array:
@@ -130,7 +130,7 @@ class ReducedModel:
         self._sketched = np.concatenate([self._sketched, sketched], axis=2)
         self._small_sides = np.concatenate([self._small_sides, new.T @ self._sides], axis=1)
         self._small_outputs = np.concatenate(
-            [self._small_outputs, [c @ fields for c in self._outputs]], axis=2
+            [self._small_outputs, [times(c, fields) for c in self._outputs]], axis=2
         )
 
 

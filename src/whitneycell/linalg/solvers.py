@@ -41,8 +41,7 @@ class Solver:
         self.symmetric, self._threads = symmetric, int(np.clip(usable_cores() // peers, 1, _MOST_THREADS))
         self._may_fall_back = name == "auto"
         self.name = name if name != "auto" else "rslab"
-        self._analysis: Any = None
-        self._pattern: tuple[Array, Array] | None = None
+        self._last: tuple[tuple[Array, Array] | None, Any] = None, None  # a pattern and its analysis
 
     def factorise(self, matrix: Sparse) -> Solve:
         """A function that solves for a block of right-hand sides. Scale the diagonal to order one first."""
@@ -88,18 +87,18 @@ class Solver:
 
         # The rows of a symmetric matrix are its columns, which saves a conversion.
         columns = matrix.T if self.symmetric else matrix.tocsc()
-        pattern = (matrix.indptr, matrix.indices)
-        if self._pattern is None or not all(map(np.array_equal, pattern, self._pattern)):
+        pattern, (known, analysis) = (matrix.indptr, matrix.indices), self._last
+        if known is None or not all(map(np.array_equal, pattern, known)):
             ordering = "metis" if matrix.shape[0] > _FEW_UNKNOWNS else "amf"
             # On one thread it would still try its solves on all, where they only hinder their peers.
             options: dict[str, Any] = {"solve_par_min_work": 2**50} if self._threads == 1 else {}
             path = "ldlt" if self.symmetric else "lu"
-            self._analysis = _fork_safe(
+            analysis = _fork_safe(
                 rslab.analyze, columns, path=path, ordering=ordering, threads=self._threads, **options
             )
-            self._pattern = pattern
-        _require(self._analysis.memory_plan(matrix.dtype.name, nrhs=36)["peak_bytes"], matrix)
-        return partial(_fork_safe, _fork_safe(self._analysis.factor, columns).solve_many)
+            self._last = pattern, analysis
+        _require(analysis.memory_plan(matrix.dtype.name, nrhs=36)["peak_bytes"], matrix)
+        return partial(_fork_safe, _fork_safe(analysis.factor, columns).solve_many)
 
     def _mkl(self, matrix: Sparse) -> _Backend:
         import pymklpardiso

@@ -1,10 +1,10 @@
 """Answers at every wavelength: from reduced models where they pay, else one wavelength at a time."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import compress
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -22,6 +22,8 @@ _LOOSEST = 0.06
 _PROMISING_RESIDUAL = 1e-2
 _SAMPLES_EACH_SIDE = 8
 _DIRECT_AFTER_FAILURE = 10
+_FEW_UNKNOWNS = 25_000  # for these, a factorisation costs only a few steps of a model, and little memory
+_STEPS_IF_FEW = 25
 
 
 class Batch(NamedTuple):
@@ -87,28 +89,48 @@ def _sweep(k: Array, whole: Array, tasks: Sequence[_Task], fast: bool, tell: Cal
         del solves
         together(lambda task: work(*task), given, tell)
 
-    pending = [whole]
-    while pending:
-        band = pending.pop()
+    def cover(band: Array) -> None:
         own = k[band]
         if not fast or len(band) < _FEWEST_WAVELENGTHS:
-            direct = band
+            each(lambda index: at(index, np.array([index]), partial(_solve_alone, index)), band)
         elif own[-1] > _WIDEST_BAND * own[0]:
-            pending += np.split(band, [np.searchsorted(own, np.sqrt(own[0] * own[-1]))])
-            continue
+            each(cover, np.split(band, [np.searchsorted(own, np.sqrt(own[0] * own[-1]))]))
         else:
             # Resonances crowd towards short wavelengths, so factorise nearer that end.
             offsets = np.abs(own**2 - (own[0] ** 2 + 2 * own[-1] ** 2) / 3)
             centre = int(np.median(np.flatnonzero(offsets == offsets.min())))
             at(band[centre], band, partial(_serve, band, centre))
             left = np.array([any(index not in answers for _, answers in tasks) for index in band])
-            # A model that served almost nothing sits among dense resonances, where direct solves win.
-            reach = _DIRECT_AFTER_FAILURE if np.sum(~left) < 2 * _FEWEST_WAVELENGTHS else 0
-            near = left & (np.abs(np.arange(len(band)) - centre) <= reach)
-            direct, rest = band[near], np.flatnonzero(left & ~near)
-            pending += np.split(band[rest], 1 + np.flatnonzero(np.diff(rest) > 1))
-        for index in direct:
-            at(index, np.array([index]), partial(_solve_alone, index))
+            each(cover, [band[run] for run in _runs(left, centre)])
+
+    def each(work: Callable[[Any], None], items: Iterable[Any]) -> None:
+        if all(_is_small(job) for job, _ in tasks):
+            together(work, items, tell)
+        else:  # one factorisation at a time, for the sake of memory
+            for item in items:
+                work(item)
+
+    cover(whole)
+
+
+def _is_small(job: Job) -> bool:
+    return sum(map(len, job.pencils)) <= _FEW_UNKNOWNS
+
+
+def _runs(is_left: Array, centre: int) -> list[Array]:
+    """The places in a band that its model has left, in lots for a model each, the longest first."""
+    served = int(np.sum(~is_left))
+    # A model that served almost nothing sits among dense resonances, where direct solves win.
+    reach = _DIRECT_AFTER_FAILURE if served < 2 * _FEWEST_WAVELENGTHS else 0
+    is_near = is_left & (np.abs(np.arange(len(is_left)) - centre) <= reach)
+    rest = np.flatnonzero(is_left & ~is_near)
+    # What is left is harder than what was served, so a long run needs two models anyway.
+    runs = [
+        half
+        for run in np.split(rest, 1 + np.flatnonzero(np.diff(rest) > 1))
+        for half in np.array_split(run, 1 + (len(run) > max(served / 2, 2 * _DIRECT_AFTER_FAILURE)))
+    ]
+    return sorted([*filter(len, runs), *np.flatnonzero(is_near)[:, None]], key=len, reverse=True)
 
 
 def _solve_alone(index: int, job: Job, solves: list[Solve], answers: dict[int, Values]) -> None:
@@ -124,7 +146,7 @@ def _serve(band: Array, centre: int, job: Job, solves: list[Solve], answers: dic
         serve_scattered(job, model, band[centre], band[wanted], _LARGEST_BASIS, answers)
         return
     samples = _spread(wanted, centre)
-    steps = 0
+    steps, most_steps = 0, _STEPS_IF_FEW if _is_small(job) else 5 * model.patience
     while True:
         # The samples only steer, the nearest first. No wavelength is served unless its own residual is small.
         queue = list(samples[np.argsort(np.abs(samples - centre), kind="stable")])
@@ -136,7 +158,7 @@ def _serve(band: Array, centre: int, job: Job, solves: list[Solve], answers: dic
             checkpoint()
             model.enrich(band[queue[0]])
             steps += 1
-            is_full = steps >= 5 * model.patience or len(model) >= _LARGEST_BASIS
+            is_full = steps >= most_steps or len(model) >= _LARGEST_BASIS
             if queue and steps == model.patience:
                 promising = np.sum(model.residuals(band[samples]) < max(_PROMISING_RESIDUAL, job.acceptable))
                 is_full |= bool(promising < min(_FEWEST_WAVELENGTHS, len(samples)))

@@ -72,4 +72,4 @@ class System:
     def solve(self, index: int, factorised: Solve) -> tuple[Array, Array]:
         """The solutions x and the outputs y at one wavelength."""
         solutions = factorised(self.at("loads", index))
-        return solutions, self.at("outputs", index) @ solutions + self.at("direct", index)
+        return solutions, np.dot(self.at("outputs", index), solutions) + self.at("direct", index)

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from whitneycell.base.arrays import Array
+from whitneycell.base.parallel import few_blas_threads
 from whitneycell.base.settings import Progress, Settings
 from whitneycell.coarse.canonical import allowed_entries
 from whitneycell.coarse.fit import unit_combinations
@@ -34,6 +35,7 @@ def comparison(order: int, mesh: CellMesh) -> tuple[int, float]:
 
 
 class Attempt:
+    @few_blas_threads()
     def __init__(
         self,
         mesh: CellMesh,
