@@ -70,33 +70,52 @@ def choose_family(
         return Choice(name, family, compared, measured, axes)
 
     require_periodic(mesh, f"modes={name!r}")
-    periodic, known = _periodic(mesh, filling, settings, max(orders)), {}
-    measure = partial(_measure, periodic, other_order, name == "auto")
+    periodic = _periodic(mesh, filling, settings, max(orders))
     if touched or name == "bloch":
-        measured, axes = (
-            survey(
-                periodic, other_order, report, np.arange(len(filling.wavelengths)), whole=True, uniform=False
-            ),
-            np.ones(3, bool),
-        )
-    elif wants_modes and (name == "periodic" or not cut_faces(periodic.problem.operator).any()):
-        stages: dict[str, Callable[[Report], Any]] = {
-            _SURVEYING: measure,
-            "Solving": partial(periodic.modes, order),
-        }
-        (measured, axes), known[order] = side_by_side(stages, progress)
+        everywhere = np.arange(len(filling.wavelengths))
+        measured = survey(periodic, other_order, report, everywhere, whole=True, uniform=False)
+        return _chosen(periodic, measured, np.ones(3, bool))
+
+    def choose(report: Report) -> Choice:
+        return _chosen(periodic, *_measure(periodic, other_order, name == "auto", report))
+
+    if wants_modes and (name == "periodic" or not cut_faces(periodic.problem.operator).any()):
+        choice = _beside_periodic_modes(choose, periodic, order, progress)
     else:
-        measured, axes = measure(report)
+        choice = choose(report)
+    if choice.family is periodic:
+        periodic.release(orders)
+    return choice
+
+
+def _chosen(periodic: PeriodicModes, measured: Survey, axes: Array) -> Choice:
     if measured.bloch and (measured.periodic is None or (axes & measured.is_cut).any()):
         return Choice("bloch", BlochModes(periodic), measured.bloch, measured, axes)
     assert measured.periodic is not None
     if axes.any():
         compared = replace(measured.periodic, face_response=measured.response(axes))
         return Choice(
-            "periodic", MixedModes(periodic, np.flatnonzero(axes).tolist(), known), compared, measured, axes
+            "periodic", MixedModes(periodic, np.flatnonzero(axes).tolist()), compared, measured, axes
         )
-    periodic.release(orders)
-    return Choice("periodic", periodic, measured.periodic, measured, axes, known.get(order))
+    return Choice("periodic", periodic, measured.periodic, measured, axes)
+
+
+def _beside_periodic_modes(
+    choose: Callable[[Report], Choice], periodic: PeriodicModes, order: int, progress: Progress
+) -> Choice:
+    def choose_and_add(report: Report) -> tuple[Choice, Callable[[ModeSet], ModeSet]]:
+        choice = choose(lambda done: report(done / 2))
+        if not isinstance(mixed := choice.family, MixedModes):
+            return choice, lambda modes: modes
+        waves = mixed.waves(order, lambda done: report((1 + done) / 2))
+        return choice, lambda modes: mixed.with_waves(modes, waves)
+
+    stages: dict[str, Callable[[Report], Any]] = {
+        _SURVEYING: choose_and_add,
+        "Solving": partial(periodic.modes, order),
+    }
+    (choice, completed), modes = side_by_side(stages, progress)
+    return replace(choice, solved=completed(modes))
 
 
 def _measure(periodic: PeriodicModes, order: int, may_choose: bool, report: Report) -> tuple[Survey, Array]:

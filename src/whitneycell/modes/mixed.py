@@ -20,35 +20,31 @@ from whitneycell.waves.slab import breaks_balance
 
 
 class MixedModes(Family):
-    """`known` holds the periodic modes of any order that has been solved already."""
-
-    def __init__(self, periodic: PeriodicModes, axes: Sequence[int], known: dict[int, ModeSet]) -> None:
+    def __init__(self, periodic: PeriodicModes, axes: Sequence[int]) -> None:
         super().__init__(periodic.problem, periodic.fast)
-        self._periodic, self._known, self._twins = (
-            periodic,
-            known,
-            self.problem.operator.space.cell_mesh.twins,
-        )
+        self._periodic, self._twins = periodic, self.problem.operator.space.cell_mesh.twins
         self._axes = [axis for axis in axes if self._twins[axis] == axis or self._twins[axis] not in axes]
         self._all_axes = axes
 
     def modes(self, order: int, report: Report) -> ModeSet:
-        if order in self._known:
-            return self._with_waves(self._known[order], self.run(self._batches(order), report))
         (outputs,), *along = self.run([self._periodic.driven.batch(order), *self._batches(order)], report)
-        return self._with_waves(self._periodic.modes_from(outputs), along)
+        return self.with_waves(self._periodic.modes_from(outputs), along)
 
     def fields(self, index: int, order: int) -> tuple[ModeSet, list[Solution]]:
         driven = self._periodic.driven.batch_with_fields(order, index)
         solved, *along = self.run([driven, *self._batches(order, driven.only)])
         modes, solutions = self._periodic.fields_from(solved, index)
-        return self._with_waves(modes, along), solutions
+        return self.with_waves(modes, along), solutions
+
+    def waves(self, order: int, report: Report) -> list[Values]:
+        """The Bloch waves alone, for `with_waves`."""
+        return self.run(self._batches(order), report)
 
     def _batches(self, order: int, only: Array | None = None) -> list[Batch]:
         cells = [StackedCell(self.problem, axis, order).passable() for axis in self._axes]
         return [cell.least_batch([WaveGoal()], WAVE_TOLERANCE, only) for cell in cells]
 
-    def _with_waves(self, modes: ModeSet, along: Sequence[Values]) -> ModeSet:
+    def with_waves(self, modes: ModeSet, along: Sequence[Values]) -> ModeSet:
         response, by_axis = np.array(modes.face_response), dict(zip(self._axes, along, strict=True))
         solved = {
             axis: face_response(BlochWaves(*own[:-1]), axis, self.problem.axes)
