@@ -1,24 +1,23 @@
 """Independent tasks on all cores. Threads suffice, since the solvers and the large products free the GIL."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, wait
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar, cast
 
 from threadpoolctl import ThreadpoolController
 
 from whitneycell.base.machine import usable_cores
 from whitneycell.base.settings import Progress, Report
+from whitneycell.base.threads import worker_threads
 
 _MOST_WORKERS = 8
 _GLANCE = 0.1  # seconds
-_ENDLESS = 10_000  # tasks wait for the ones that they start, so a full pool would be a deadlock
 _NEARLY = 0.99
 
 _Item = TypeVar("_Item")
@@ -34,7 +33,6 @@ class _Team:
 
 
 _team: ContextVar[_Team | None] = ContextVar("team", default=None)
-_pools: dict[tuple[int, str], ThreadPoolExecutor] = {}
 _blas_lock, _blas_limit, _blas_users = threading.Lock(), ExitStack(), list[None]()
 
 
@@ -67,7 +65,7 @@ def together(
                     team.failures.append(failure)
 
     with _as_leader(workers) as team:
-        futures = [_pool("workers").submit(copy_context().run, serve) for _ in items[:workers]]
+        futures = [worker_threads().submit(partial(copy_context().run, serve)) for _ in items[:workers]]
         try:
             while wait(futures, _GLANCE).not_done and not team.failures:
                 meanwhile()
@@ -78,18 +76,6 @@ def together(
         raise team.failures[0]
     meanwhile()
     return [found[number] for number in range(len(items))]
-
-
-def home_thread() -> ThreadPoolExecutor:
-    """One thread that lasts as long as the process, for libraries that tie their memory to a thread."""
-    return _pool("home")
-
-
-def _pool(name: str) -> ThreadPoolExecutor:
-    """Its threads start when none is idle, and never end. A fork inherits them dead, and so gets new ones."""
-    if (key := (os.getpid(), name)) not in _pools:
-        _pools.setdefault(key, ThreadPoolExecutor(1 if name == "home" else _ENDLESS, f"whitneycell-{name}"))
-    return _pools[key]
 
 
 def side_by_side(stages: Mapping[str, Callable[[Report], _Result]], progress: Progress) -> list[_Result]:

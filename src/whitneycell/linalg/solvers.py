@@ -13,7 +13,7 @@ from scipy import sparse
 from whitneycell.base.arrays import Array, Sparse
 from whitneycell.base.errors import InputError
 from whitneycell.base.machine import require_memory, return_freed_memory, usable_cores
-from whitneycell.base.parallel import home_thread
+from whitneycell.base.threads import home_thread
 from whitneycell.linalg.superlu import SuperLU
 
 _GOOD_RESIDUAL = 1e-13  # backward error, with a unit diagonal
@@ -118,7 +118,7 @@ class Solver:
 @cache
 def _load_rslab() -> int:
     """The process that has loaded it. Its allocator crashes once the loading thread has ended."""
-    home_thread().submit(import_module, "rslab").result()
+    home_thread().submit(partial(import_module, "rslab")).result()
     return os.getpid()
 
 
@@ -126,7 +126,7 @@ def _fork_safe(function: Callable[..., Any], *arguments: Any, **keywords: Any) -
     """rslab keeps workers for each thread that calls it. A fork inherits them dead, so it needs a new one."""
     if _load_rslab() == os.getpid():
         return function(*arguments, **keywords)
-    return home_thread().submit(function, *arguments, **keywords).result()
+    return home_thread().submit(partial(function, *arguments, **keywords)).result()
 
 
 def _typical_factor_bytes(matrix: Sparse) -> float:

@@ -1,7 +1,6 @@
 """SciPy's SuperLU, for use from any thread."""
 
 import weakref
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from whitneycell.base.arrays import Array, Sparse
-from whitneycell.base.parallel import home_thread
+from whitneycell.base.threads import home_thread
 
 
 class SuperLU:
@@ -19,12 +18,7 @@ class SuperLU:
         self._kind, home = matrix.dtype, home_thread()
         self._factor = factor = list[Any]()
         home.submit(lambda: factor.append(splu(sparse.csc_array(matrix), *arguments, **options))).result()
-
-        def drop() -> None:
-            with suppress(RuntimeError):  # the interpreter is ending
-                home.submit(factor.clear)
-
-        weakref.finalize(self, drop)
+        weakref.finalize(self, home.post, factor.clear).atexit = False
 
     def __call__(self, loads: Array, transposed: bool = False) -> Array:
         """A real matrix takes complex loads as twice as many real ones."""

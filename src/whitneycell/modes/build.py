@@ -27,6 +27,7 @@ from whitneycell.modes.survey import Survey, cut_faces, faces_with_conductors, s
 # Errors of the wavenumbers past which Bloch waves are taken. Where a face cuts something, the largest of
 # the sweep counts. Elsewhere a tenth of the wavelengths may exceed it: those of a resonance, with a warning.
 _LARGEST_IF_CUT, _USUAL_IF_CLEAR = 4e-3, 1.2e-2
+_MOST_SIDE_BY_SIDE = 60_000  # unknowns of one parity; with more, memory counts, and one solve fills the cores
 _SURVEYING = "Estimating the error"
 
 
@@ -79,7 +80,8 @@ def choose_family(
     def choose(report: Report) -> Choice:
         return _chosen(periodic, *_measure(periodic, other_order, name == "auto", report))
 
-    if wants_modes and (name == "periodic" or not cut_faces(periodic.problem.operator).any()):
+    is_small = periodic.problem.count(order) <= _MOST_SIDE_BY_SIDE * 2 ** len(mesh.mirrors)
+    if wants_modes and is_small and (name == "periodic" or not cut_faces(periodic.problem.operator).any()):
         choice = _beside_periodic_modes(choose, periodic, order, progress)
     else:
         choice = choose(report)
