@@ -12,6 +12,7 @@ HOMES = {
     "fem/": {"skfem"},
     "linalg/solvers.py": {"rslab", "pymklpardiso"},
     "base/machine.py": {"psutil"},
+    "base/parallel.py": {"threadpoolctl"},
     "viz/": {"pyvista", "vtkmodules", "matplotlib", "PIL"},
     "formats/hdf5.py": {"h5py"},
     "formats/datasets.py": {"xarray"},

@@ -1,4 +1,4 @@
-"""Threads that last as long as the process, for libraries that tie their memory to a thread.
+"""Threads that outlast their tasks, for libraries that tie their memory to a thread.
 
 ThreadPoolExecutor does not serve. A finalizer that submits to it can deadlock, and it refuses all work once
 the main thread has ended, although the user's other threads go on.
@@ -19,7 +19,8 @@ class Threads:
     """A task gets a new thread if none is idle and there `may_be_many`: tasks wait for those they start."""
 
     def __init__(self, may_be_many: bool) -> None:
-        self._tasks: SimpleQueue[Callable[[], object]] = SimpleQueue()
+        self._tasks: SimpleQueue[Callable[[], object] | None] = SimpleQueue()
+        self._threads: list[threading.Thread] = []
         self._idle = threading.Semaphore(0)
         self._may_be_many = may_be_many
         if not may_be_many:
@@ -36,6 +37,13 @@ class Threads:
         """Takes no lock, so a finalizer may call it. The task must not fail."""
         self._tasks.put(task)
 
+    def end(self) -> None:
+        """Wait for the tasks that were given, and for the threads to end."""
+        for _ in self._threads:
+            self._tasks.put(None)
+        for thread in self._threads:
+            thread.join()
+
     def _run(self, task: Callable[[], _Result], future: Future[_Result]) -> None:
         try:
             finish = partial(future.set_result, task())
@@ -46,10 +54,12 @@ class Threads:
 
     def _start(self) -> None:
         def serve() -> None:
-            while True:
-                self._tasks.get()()
+            while task := self._tasks.get():
+                task()
+                del task  # it may hold a whole solve's memory
 
-        threading.Thread(target=serve, name="whitneycell", daemon=True).start()
+        self._threads.append(thread := threading.Thread(target=serve, name="whitneycell", daemon=True))
+        thread.start()
 
 
 _pools: dict[tuple[int, bool], Threads] = {}

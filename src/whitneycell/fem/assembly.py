@@ -71,7 +71,7 @@ def assemble(space: Space, forms: Sequence[Form]) -> list[Sparse]:
         table = space.element.tabulate(points)[form.of_curls][functions].T  # (points, 3, functions)
         pairs = (table[:, :, None, :, None] * table[:, None, :, None, :]).reshape(9 * len(table), -1)
         maps, total = jacobians if form.of_curls else cofactors, MatrixSum(space.count)
-        used = np.flatnonzero(form.tensors.any(axis=(1, 2))[space.regions[elements]])
+        used = np.flatnonzero(form.tensors[space.regions[elements]].any(axis=(1, 2)))
         for rows in (used[part] for part in chunks(len(used), pairs.shape[1])):
             tensors = form.tensors[space.regions[elements[rows]], None]
             weighted = maps[rows].swapaxes(2, 3) * measure[rows]

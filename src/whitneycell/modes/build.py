@@ -116,6 +116,7 @@ def _beside_periodic_modes(
         _SURVEYING: choose_and_add,
         "Solving": partial(periodic.modes, order),
     }
+    choice: Choice
     (choice, completed), modes = side_by_side(stages, progress)
     return replace(choice, solved=completed(modes))
 
