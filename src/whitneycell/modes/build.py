@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -116,9 +116,8 @@ def _beside_periodic_modes(
         _SURVEYING: choose_and_add,
         "Solving": partial(periodic.modes, order),
     }
-    choice: Choice
     (choice, completed), modes = side_by_side(stages, progress)
-    return replace(choice, solved=completed(modes))
+    return replace(cast("Choice", choice), solved=completed(modes))
 
 
 def _measure(periodic: PeriodicModes, order: int, may_choose: bool, report: Report) -> tuple[Survey, Array]:

@@ -82,9 +82,8 @@ def survey(
     cells = [StackedCell(problem, axis, order, cutoff).passable() for axis, cutoff in cutoffs.items()]
     along = _batches(cells, is_cut, at, whole) if cells else []
     # The mesh's error drops out only if both kinds of wave come from the same parities on it.
-    parities = {
-        each for cell in cells for lit in cell.lit_parities(not whole) for each in problem.parities(lit)
-    }
+    lit_ones = [lit for cell in cells for lit in cell.lit_parities(not whole)]
+    parities = {each for lit in lit_ones for each in problem.parities(lit)}
     batches = [periodic.driven.batch(order, ROUGH, parities)] if uniform else []
     found = iter(periodic.run([*batches, *(batch for own in along for batch in own)], report))
     plain = periodic.modes_from(next(found)[0]) if uniform else None
