@@ -55,6 +55,12 @@ def test_a_homogeneous_tensor_comes_back_at_long_wavelengths(modes):
     assert np.abs(result.eta[:, :6, 6:]).max() < 1e-5
 
 
+@pytest.mark.parametrize("order", [2, 3])
+def test_a_sheet_clear_of_the_faces_needs_no_bloch_waves_at_long_wavelengths(order):
+    result = wc.homogenize(split_ring(), 600, accuracy="draft", order=order)
+    assert not [text for text in (*result.notes, *result.warnings) if "loch" in text]
+
+
 @pytest.mark.parametrize("modes", ["periodic", "electric", "magnetic", "bloch"])
 def test_a_conducting_sheet_has_a_static_limit(modes):
     result = wc.homogenize(split_ring(), [STATIC, 1e3 * STATIC], modes=modes, accuracy="draft", order=3)

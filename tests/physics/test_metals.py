@@ -111,23 +111,18 @@ def test_a_ground_in_a_face_of_the_cell_is_opaque_and_loses_on_both_sides(kind, 
 
 
 # Width, thickness and skin depths; the resistance over ωμ₀ at a pitch of 1, from benchmarks/edge_loss.py.
-THICK_LINE = (0.08, 0.007, 25, 0.001245)
-TOO_LOW = pytest.mark.xfail(strict=True, raises=AssertionError, reason="the loss is 11.4 % low")
-
-
 @pytest.mark.parametrize(
-    ("width", "thickness", "depths", "resistance", "limit"),
+    ("width", "thickness", "depths", "resistance"),
     [
-        (0.08, 0.0001, 25, 3.053e-05, 0.1),
-        (0.08, 0.0001, 0.2, 0.02087, 0.1),
-        (0.5, 0.001, 25, 4.043e-05, 0.1),
-        pytest.param(*THICK_LINE, 0.1, marks=TOO_LOW),
-        (*THICK_LINE, 0.15),  # so that the known miss cannot grow unseen
+        (0.08, 0.0001, 25, 3.053e-05),
+        (0.08, 0.0001, 0.2, 0.02087),
+        (0.5, 0.001, 25, 4.043e-05),
+        (0.08, 0.007, 25, 0.001245),
     ],
 )
-def test_the_loss_at_edges_stands_for_the_thickness(width, thickness, depths, resistance, limit):
+def test_the_loss_at_edges_stands_for_the_thickness(width, thickness, depths, resistance):
     strip = wc.Inclusion(wc.Box((width, None, thickness)), metal(thickness / depths, 300))
-    for accuracy, tolerance in (("draft", 0.25), ("normal", limit)):
+    for accuracy, tolerance in (("draft", 0.25), ("normal", 0.1)):
         slab = wc.fullwave_slab(wc.Cell((1, 0.1, 1), inclusions=[strip]), 300, accuracy=accuracy)
         even = (slab.t + slab.r)[1, 1]
         impedance = (1 - abs(even) ** 2) / (2 * abs(1 - even) ** 2)

@@ -34,16 +34,25 @@ def _edge_mean_rows(operator: Operator) -> Array:
     return np.asarray(sums / canonical.circulation_divisors(operator.size)[MEAN, None])
 
 
+def _lifts(problem: SplitProblem) -> Array:
+    """(dofs, 9). Any field with the right jump that vanishes on conductors will do."""
+    space, is_free = problem.operator.space, problem.tied.is_free
+    lifts = interpolate(space, lambda points: canonical_functions(points)[3:], SIGNS[3:12])
+    lifts[~is_free] = 0
+    is_conductive = np.isin(np.arange(space.count), space.conductive_dofs)
+    if (on_conductor := is_conductive | ~is_free).any():
+        # Beside a conductor the lift is rough, and the order below could not undo its part of the top order.
+        edges, ends = space.edge_ends()
+        beside = space.element_dofs[np.isin(space.vertices, ends[on_conductor[edges]]).any(axis=1)]
+        rough = np.union1d(space.conductive_dofs, beside[space.dof_orders[beside] == space.order])
+        lifts[np.setdiff1d(rough, np.hstack([space.partners(axis)[0] for axis in range(3)]))] = 0
+    return lifts
+
+
 class PeriodicModes(DrivenFamily):
     def __init__(self, problem: SplitProblem, fast: bool) -> None:
         operator = problem.operator
-        # Any field with the right jump that vanishes on conductors will do as a lift.
-        self.lifts = interpolate(operator.space, lambda points: canonical_functions(points)[3:], SIGNS[3:12])
-        self.lifts[~problem.tied.is_free] = 0
-        if len(conductive := operator.space.conductive_dofs):
-            tied = np.hstack([operator.space.partners(axis)[0] for axis in range(3)])
-            self.lifts[np.setdiff1d(conductive, tied)] = 0
-
+        self.lifts = _lifts(problem)
         pairings, outputs = (
             operator.surface_pairings[3:],
             np.zeros((len(_OUTPUT_SIGNS), operator.space.count)),

@@ -21,7 +21,7 @@ from whitneycell.results.diagnostics import largest
 _ROUND_OFF = 1e-10
 
 
-def comparison(order: int, mesh: CellMesh) -> tuple[int, float]:
+def comparison(order: int, mesh: CellMesh, has_edges: bool = False) -> tuple[int, float]:
     """The order to compare with, and the error as a share of the difference between the two.
 
     At the rim of a sheet the error falls only as 1 / order², which fixes the share there. Those for
@@ -31,7 +31,7 @@ def comparison(order: int, mesh: CellMesh) -> tuple[int, float]:
         return 2, 4 / 3
     if len(mesh.sheets):
         return order - 1, 0.3 if has_quarter_points(mesh) else (order - 1) ** 2 / (2 * order - 1)
-    return order - 1, 0.4 if has_creases(mesh) else 0.2
+    return order - 1, 0.4 if has_edges or has_creases(mesh) else 0.2
 
 
 class Attempt:

@@ -49,7 +49,7 @@ def solve_fit(request: Request, axis: int, max_angle: float, progress: Progress)
     def at(order: int, looseness: float, report: Report) -> tuple[Array, Array, Array]:
         cell, goal = slab_goal(solve, light, order)
         goals: list[Goal] = [goal, WaveGoal(branch_outputs(solve))]
-        tolerance = looseness * slab_tolerance(FITTED_LAYERS)
+        tolerance = looseness * slab_tolerance(FITTED_LAYERS, len(solve.mesh.regions))
         values = solve.run(cell.passable(), goals, tolerance, report, FITTED_LAYERS, len(theta))
         phases, states = follow_each_direction(solve, BlochWaves(*values[3:-1]))
         deltas = (states * (phases / ka[:, None, None])[..., None, :]) @ np.linalg.inv(states)

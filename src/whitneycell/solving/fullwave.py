@@ -14,9 +14,11 @@ from whitneycell.base.settings import Progress, Report
 from whitneycell.linalg.protocols import Values
 from whitneycell.materials.medium import Medium, as_medium
 from whitneycell.maxwell.boundaries.half_space import HalfSpace
+from whitneycell.modes.survey import cut_faces
 from whitneycell.results.diagnostics import gain, largest
 from whitneycell.results.fields import SlabFields
 from whitneycell.results.fullwave import CLEAR_LOSS, FullWaveSlab, incident_wavevectors
+from whitneycell.solving.attempt import comparison
 from whitneycell.solving.oblique import ObliqueSolve
 from whitneycell.solving.request import Request
 from whitneycell.stack.growth import Goal
@@ -75,7 +77,8 @@ def solve_slab(request: Request, light: Illumination, progress: Progress) -> Ful
         is_open = cell.is_passable and goal.after is not None
         if order == solve.order and is_open and light.theta.size == 1 and not light.theta.any():
             goals.append(WaveGoal(solve.volume_means(), is_needed=False))
-        values = solve.run(cell, goals, looseness * slab_tolerance(light.layers), report, light.layers)
+        tolerance = looseness * slab_tolerance(light.layers, len(solve.mesh.regions))
+        values = solve.run(cell, goals, tolerance, report, light.layers)
         guide = None
         if len(goals) > 1:
             phases = _true_phases(BlochWaves(*values[3:-1]), solve.k, light.axis)
@@ -90,7 +93,9 @@ def solve_slab(request: Request, light: Illumination, progress: Progress) -> Ful
     t, r = largest(waves.jones[:, 2:, :2]), largest(waves.jones[:, :2, :2])
     added = np.minimum(light.layers * ka, 10) * t + r
     of_basis = residuals**2 * np.maximum(1, light.layers * t / 2)
-    error = solve.share * largest(waves.jones - other.jones) + solve.shape_error * added / 2 + of_basis
+    # Where the end faces cut something, the slab has sharp edges that the lattice has not.
+    _, share = comparison(solve.order, solve.mesh, has_edges=cut_faces(solve.operator)[light.axis])
+    error = share * largest(waves.jones - other.jones) + solve.shape_error * added / 2 + of_basis
     doubts = solve.common_doubts(error, residuals)
     for name, medium in zip(("before", "after"), light.media.swapaxes(0, 1), strict=True):
         if (amplifies := gain(medium[..., None, None]).max(axis=1) > 0).any():

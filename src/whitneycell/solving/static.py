@@ -88,8 +88,15 @@ class StaticAttempt:
         present = materials[np.unique(self.mesh.regions)]
         if not has_conductors and (present == present[0]).all():
             return np.array([present[0]] * 2)
-        found = together(partial(self._tensors, materials), problems)
-        return sum((tensors for tensors, _ in found), np.zeros((2, 3, 3)))
+        # Between mirrors, an axis that can change places with a later one takes that one's entry.
+        mirrors, twins, sources = self.mesh.mirrors, self.mesh.twins, np.arange(3)
+        for axis in mirrors:
+            sources[axis] = max(other for other in mirrors if twins[other] == twins[axis])
+        needed = [problem for problem in problems if problem.directions[sources].any()]
+        found = together(partial(self._tensors, materials), needed)
+        total = sum((tensors for tensors, _ in found), np.zeros((2, 3, 3)))
+        total[:, range(3), range(3)] = total[:, sources, sources]
+        return total
 
     def _tensors(self, materials: Array, problem: Potential) -> tuple[Array, list[Array]]:
         """The effective tensor and the potentials, for the order and for the one to compare with."""

@@ -20,11 +20,16 @@ from whitneycell.waves.scattering import Scattering, join, repeat, waves_between
 
 THIN_SLABS = 6
 _TOLERANCE, _TIGHTEST = 5e-3, 2e-5
+_MANY_ELEMENTS = 600
 
 
-def slab_tolerance(layers: int) -> float:
-    """Of the residual. Each layer adds about its square to the error of t and r."""
-    return float(np.clip(_TOLERANCE * np.sqrt(10 / layers), _TIGHTEST, _TOLERANCE))
+def slab_tolerance(layers: int, elements: int) -> float:
+    """Of the residual. Each layer adds about its square to the error of t and r.
+
+    A mesh of few `elements` is that of plain layers. It errs far less, and more digits cost it little.
+    """
+    share = min(np.sqrt(10 / layers), np.clip(elements / _MANY_ELEMENTS, 0.1, 1))
+    return float(max(_TOLERANCE * share, _TIGHTEST))
 
 
 class End:
