@@ -90,7 +90,7 @@ def test_an_exchange_of_axes_gives_every_coupling_its_sign():
 def test_an_exchange_of_axes_gives_the_bloch_waves_of_a_tight_lattice():
     cell = lattice_of(wc.Box((0.9, 0.9, 0.5), center=(0, 0, 0.1)), 30)
     part, whole = both_ways(wc.homogenize, cell, 6)
-    assert "along x, y are true Bloch waves" in part.notes[0]
+    assert "along x and y are true Bloch waves" in part.notes[0]
     assert np.abs(part.face_response - whole.face_response).max() < 0.01 * np.abs(whole.face_response).max()
 
 

@@ -25,7 +25,7 @@ from whitneycell.maxwell.driven import Drive, DrivenProblem
 from whitneycell.maxwell.microscopic import Solution
 from whitneycell.maxwell.operator import Operator
 from whitneycell.maxwell.problem import SplitProblem
-from whitneycell.modes.family import Family, ModeSet
+from whitneycell.modes.family import Doubt, Family, ModeSet
 from whitneycell.modes.periodic import PeriodicModes
 from whitneycell.stack.stacked import StackedCell
 from whitneycell.stack.wave_goal import BlochWaves, Outputs, WaveGoal
@@ -78,9 +78,10 @@ class BlochModes(Family):
     def _mode_set(self, along: Sequence[Values], twists: Array, k: Array) -> ModeSet:
         waves = [BlochWaves(*values[:-1]) for values in along]
         modes = bloch_mode_set(waves, k, self.problem, twists * _amplitudes(k)[:, None])
-        doubts = convergence_doubts(dict(enumerate(along)))
+        doubts: list[Doubt] = []
         for axis, own in enumerate(waves):
-            doubts += unpaired_doubts(breaks_balance(own.response(), *self._operator.filling.balance()), axis)
+            failed = breaks_balance(own.response(), *self._operator.filling.balance())
+            doubts += doubts_of_waves(axis, np.arange(len(k)), along[axis][-1], failed)
         return replace(modes, doubts=doubts)
 
 
@@ -125,24 +126,16 @@ def bloch_mode_set(
     return ModeSet(*canonical.stokes(*map(canonical.with_twist_steps, components)), responses)
 
 
-def convergence_doubts(along: dict[int, Values]) -> tuple[tuple[int, str], ...]:
-    """From the values of each axis's job, the last of which is the residual."""
-    return tuple(
-        (
-            int(index),
-            f"The Bloch waves along {'xyz'[axis]} did not converge, and what follows from them is in doubt",
-        )
-        for axis, values in along.items()
-        for index in np.flatnonzero(values[-1] > _DOUBTFUL_RESIDUAL)
-    )
-
-
-def unpaired_doubts(failed: Array, axis: int) -> tuple[tuple[int, str], ...]:
-    text = (
-        f"More than two waves take part along {'xyz'[axis]}, so no local medium describes the cell, and its "
-        "index and slabs there are in doubt; use fullwave_slab"
-    )
-    return tuple((int(index), text) for index in np.flatnonzero(failed))
+def doubts_of_waves(axis: int, at: Array, residuals: Array, is_unbalanced: Array) -> list[Doubt]:
+    """The last two are given `at` the wavelengths of these indices."""
+    found = {
+        "The Bloch waves along {} did not converge, and what follows from them is in doubt": (
+            residuals > _DOUBTFUL_RESIDUAL
+        ),
+        "More than two waves take part along {}, so no local medium describes the cell, and its index and "
+        "slabs there are in doubt; use fullwave_slab": is_unbalanced,
+    }
+    return [Doubt(text, axis, tuple(at[is_so].tolist())) for text, is_so in found.items() if is_so.any()]
 
 
 def _amplitudes(k: Array) -> Array:

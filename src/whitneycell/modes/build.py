@@ -24,9 +24,9 @@ from whitneycell.modes.mixed import MixedModes
 from whitneycell.modes.periodic import PeriodicModes
 from whitneycell.modes.survey import Survey, cut_faces, faces_with_conductors, sampled_wavelengths, survey
 
-# Errors of the wavenumbers past which Bloch waves are taken. Where a face cuts something, the largest of
-# the sweep counts. Elsewhere a tenth of the wavelengths may exceed it: those of a resonance, with a warning.
-_LARGEST_IF_CUT, _USUAL_IF_CLEAR = 4e-3, 1.2e-2
+# Errors of the wavenumbers. Past these Bloch waves are taken, the first for a face that cuts something.
+_LARGEST_IF_CUT, DOUBTFUL_WAVENUMBER = 4e-3, 1e-2
+_SEAMLESS = 2e-3  # they go on until the error is below this, so that the spectrum shows no step
 _MOST_SIDE_BY_SIDE = 60_000  # unknowns of one parity; with more, memory counts, and one solve fills the cores
 _SURVEYING = "Estimating the error"
 
@@ -37,7 +37,7 @@ class Choice:
     family: Family
     compared: ModeSet  # the same modes at the order to compare with
     survey: Survey | None  # at that order too; None for a mesh that is not periodic
-    uses_bloch_waves: Array  # (3,) along each axis; for a cell in a box, where the lattice needs them
+    uses_bloch_waves: Array  # (wavelengths, 3); for a cell in a box, where the lattice needs them
     solved: ModeSet | None = None  # the modes themselves, if they were found beside the survey
 
 
@@ -62,20 +62,20 @@ def choose_family(
             "is not endless clear of the faces."
         )
     if name in ("electric", "magnetic", "both"):
-        measured, axes = None, np.zeros(3, bool)
+        measured, is_bloch = None, np.zeros((len(filling.wavelengths), 3), bool)
         if not mesh.mismatch:
             lattice = _periodic(mesh, filling, settings, other_order)
-            measured, axes = _measure(lattice, other_order, True, lambda done: report(done / 2))
+            measured, is_bloch = _measure(lattice, other_order, True, lambda done: report(done / 2))
         family = _boxed(mesh, filling, settings, orders)
         compared = family.modes(other_order, lambda done: report((1 + done) / 2), rough=True)
-        return Choice(name, family, compared, measured, axes)
+        return Choice(name, family, compared, measured, is_bloch)
 
     require_periodic(mesh, f"modes={name!r}")
     periodic = _periodic(mesh, filling, settings, max(orders))
     if touched or name == "bloch":
         everywhere = np.arange(len(filling.wavelengths))
         measured = survey(periodic, other_order, report, everywhere, whole=True, uniform=False)
-        return _chosen(periodic, measured, np.ones(3, bool))
+        return _chosen(periodic, measured, np.ones((len(everywhere), 3), bool))
 
     def choose(report: Report) -> Choice:
         return _chosen(periodic, *_measure(periodic, other_order, name == "auto", report))
@@ -90,16 +90,14 @@ def choose_family(
     return choice
 
 
-def _chosen(periodic: PeriodicModes, measured: Survey, axes: Array) -> Choice:
-    if measured.bloch and (measured.periodic is None or (axes & measured.is_cut).any()):
-        return Choice("bloch", BlochModes(periodic), measured.bloch, measured, axes)
+def _chosen(periodic: PeriodicModes, measured: Survey, is_bloch: Array) -> Choice:
+    if measured.bloch and (measured.periodic is None or (is_bloch & measured.is_cut).any()):
+        return Choice("bloch", BlochModes(periodic), measured.bloch, measured, is_bloch)
     assert measured.periodic is not None
-    if axes.any():
-        compared = replace(measured.periodic, face_response=measured.response(axes))
-        return Choice(
-            "periodic", MixedModes(periodic, np.flatnonzero(axes).tolist()), compared, measured, axes
-        )
-    return Choice("periodic", periodic, measured.periodic, measured, axes)
+    if is_bloch.any():
+        compared = replace(measured.periodic, face_response=measured.response(is_bloch))
+        return Choice("periodic", MixedModes(periodic, is_bloch), compared, measured, is_bloch)
+    return Choice("periodic", periodic, measured.periodic, measured, is_bloch)
 
 
 def _beside_periodic_modes(
@@ -121,17 +119,31 @@ def _beside_periodic_modes(
 
 
 def _measure(periodic: PeriodicModes, order: int, may_choose: bool, report: Report) -> tuple[Survey, Array]:
-    """The survey, and the axes along which Bloch waves are needed: all, if a face that is cut needs them."""
+    """The survey, and the wavelengths and axes at which Bloch waves are to be taken."""
     operator = periodic.problem.operator
     sampled, everywhere = sampled_wavelengths(operator), np.arange(len(operator.k))
     # Where a face is cut they are likely to be, and a survey without them would be in vain.
     is_likely = may_choose and len(sampled) == len(everywhere) and bool(cut_faces(operator).any())
     measured = survey(periodic, order, report, sampled, whole=is_likely)
-    axes = np.quantile(measured.jump_error, 0.9, axis=0, method="higher") > _USUAL_IF_CLEAR
-    axes = may_choose & (axes | (measured.jump_error[:, measured.is_cut] > _LARGEST_IF_CUT).any())
-    if axes.any() and measured.bloch_response is None:
-        measured = survey(periodic, order, report, everywhere, whole=bool((axes & measured.is_cut).any()))
-    return measured, axes
+    is_bloch = may_choose & _needs_bloch_waves(measured, operator)
+    if is_bloch.any() and measured.bloch_response is None:
+        whole = bool((is_bloch & measured.is_cut).any())
+        measured = survey(periodic, order, report, everywhere, whole=whole)
+        is_bloch |= _needs_bloch_waves(measured, operator) & (whole or not measured.is_cut.any())
+    return measured, is_bloch
+
+
+def _needs_bloch_waves(measured: Survey, operator: Operator) -> Array:
+    """Everywhere, if a face that is cut needs them. Else in the bands round the doubtful wavelengths."""
+    if (measured.jump_error[:, measured.is_cut] > _LARGEST_IF_CUT).any():
+        return np.ones(measured.jump_error.shape, bool)
+    needed, rising = np.zeros(measured.jump_error.shape, bool), np.argsort(operator.k, kind="stable")
+    twins = np.array(operator.space.cell_mesh.twins)
+    for axis in range(3):
+        errors = measured.jump_error[rising][:, twins == twins[axis]].max(axis=1)
+        bands = np.cumsum(errors <= _SEAMLESS)
+        needed[rising, axis] = (errors > _SEAMLESS) & np.isin(bands, bands[errors > DOUBTFUL_WAVENUMBER])
+    return needed
 
 
 def require_periodic(mesh: CellMesh, user: str) -> None:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from whitneycell.base.arrays import Array
 from whitneycell.base.parities import ANY
@@ -16,6 +17,12 @@ from whitneycell.maxwell.problem import SplitProblem
 ROUGH = 5.0  # how much looser a sweep may be that only serves to estimate an error
 
 
+class Doubt(NamedTuple):
+    text: str  # with {} for the axes
+    axis: int
+    indices: tuple[int, ...]  # of the wavelengths
+
+
 @dataclass(frozen=True)
 class ModeSet:
     """The coarse data of a family's modes. The first axis runs over the wavelengths."""
@@ -23,7 +30,7 @@ class ModeSet:
     inputs: Array  # (wavelengths, 24, modes), Ψ^EH
     fluxes: Array  # (wavelengths, 12, modes), Ψ^DB
     face_response: Array | None = None  # (wavelengths, 3, 4, 4), Z along each axis
-    doubts: tuple[tuple[int, str], ...] = ()  # a wavelength's index, and what is wrong there
+    doubts: Sequence[Doubt] = ()
 
 
 class Family(ABC):

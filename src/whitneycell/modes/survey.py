@@ -48,10 +48,10 @@ class Survey:
     crowded: Array  # (wavelengths, 3): whether a third wave propagates
 
     def response(self, is_bloch: Array) -> Array:
-        """The face response, from the Bloch waves along the axes that `is_bloch` marks."""
+        """The face response, from the Bloch waves wherever `is_bloch` (wavelengths, 3) says so."""
         uniform = self.periodic.face_response if self.periodic else None
         found = [z for z in (self.bloch_response, uniform) if z is not None]
-        return np.where(is_bloch[:, None, None], found[0], found[-1])
+        return np.where(is_bloch[..., None, None], found[0], found[-1])
 
 
 def sampled_wavelengths(operator: Operator) -> Array:

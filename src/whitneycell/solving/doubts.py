@@ -69,11 +69,3 @@ def about_error(swept: SweptQuantity, estimate: Array, settings: Settings) -> It
         else:
             finer = "a smaller mesh_size" if settings.accuracy == "fine" else "a higher accuracy"
             yield f"The {figure}. Ask for {finer}, or give a tolerance."
-
-
-def about_modes(swept: SweptQuantity, doubts: Iterable[tuple[int, str]]) -> Iterator[str]:
-    affected: dict[str, Array] = {}
-    for index, text in doubts:
-        affected.setdefault(text, np.zeros(len(swept.values), bool))[index] = True
-    for text, chosen in affected.items():
-        yield f"{text} ({swept.where(chosen)})."

@@ -48,7 +48,7 @@ def _solve(request: Request, progress: Progress, keep_fields: bool = False) -> "
 
 
 def _result(request: Request, attempt: "Attempt") -> Result:
-    from whitneycell.solving.lattice_doubts import about_lattice
+    from whitneycell.solving.lattice_doubts import about_choice, about_lattice, about_modes
 
     cell, wavelengths, filling, settings = (
         request.cell,
@@ -61,7 +61,7 @@ def _result(request: Request, attempt: "Attempt") -> Result:
         *doubts.about_materials(cell, filling, swept),
         *doubts.about_volumes(mesh),
         *about_lattice(attempt, 2 * np.pi * mesh.scale / filling.wavelengths, swept),
-        *doubts.about_modes(swept, modes.doubts),
+        *about_modes(modes.doubts, swept),
         *doubts.about_error(swept, attempt.error, settings),
     )
     chosen, survey = slice(None) if wavelengths.ndim else 0, attempt.choice.survey
@@ -78,7 +78,7 @@ def _result(request: Request, attempt: "Attempt") -> Result:
         warnings=warnings,
         version=__version__,
         modes=attempt.choice.name,
-        notes=(*request.notes, *mesh.notes, *_about_choice(attempt), *_about_box(cell)),
+        notes=(*request.notes, *mesh.notes, *about_choice(attempt.choice, swept), *_about_box(cell)),
         swept_unit=request.swept_unit,
         _seen_phases=survey.true_phase[chosen] if survey and cell.lattice != "rectangular" else None,
         **{name: values[chosen] for name, values in _comparisons(attempt).items()},
@@ -106,17 +106,7 @@ def _comparisons(attempt: "Attempt") -> dict[str, Any]:
     is_bloch = attempt.choice.uses_bloch_waves
     return {
         "_compared_response": survey.response(is_bloch) if compared is None else compared,
-        "_thin_slab_errors": np.where(is_bloch[:, None], survey.surface_error, survey.uniform_slab_error),
+        "_thin_slab_errors": np.where(is_bloch[..., None], survey.surface_error, survey.uniform_slab_error),
         "_jump_errors": np.where(is_bloch, 0, survey.jump_error),
         "_error_factors": np.stack(np.broadcast_arrays(attempt.share, np.nan_to_num(shape)), axis=1),
     }
-
-
-def _about_choice(attempt: "Attempt") -> list[str]:
-    choice = attempt.choice
-    if choice.name == "bloch" or not choice.uses_bloch_waves.any():
-        return []
-    axes = ", ".join(np.array(list("xyz"))[choice.uses_bloch_waves])
-    return [
-        f"The waves along {axes} are true Bloch waves, since neighbouring cells couple by their near fields."
-    ]

@@ -1,6 +1,6 @@
 """The reasons to doubt that a result describes the lattice, each from a measurement."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from whitneycell.base.arrays import Array
 from whitneycell.base.swept import SweptQuantity
 from whitneycell.coarse.fit import unit_combinations
 from whitneycell.geometry.lattice import planes_across
+from whitneycell.modes.build import DOUBTFUL_WAVENUMBER, Choice
+from whitneycell.modes.family import Doubt
 from whitneycell.modes.survey import Survey
 from whitneycell.results.diagnostics import largest
 from whitneycell.solving.attempt import Attempt
@@ -15,7 +17,6 @@ from whitneycell.waves.bands import bloch_waves
 
 _LARGEST_PHASE = 2.6  # across one cell; at π the lattice reflects like a grating
 _DEEPEST_GAP = 6.0  # past this Im Ka, the phase of what is left means nothing
-_DOUBTFUL_WAVENUMBER = 0.01
 _DOUBTFUL_BOX = 0.02
 _DOUBTFUL_LAYER = 0.05
 
@@ -57,8 +58,27 @@ def about_lattice(attempt: Attempt, k: Array, swept: SweptQuantity) -> Iterator[
         )
 
 
+def about_modes(doubts: Sequence[Doubt], swept: SweptQuantity) -> Iterator[str]:
+    """One text for the axes that have the same doubt at the same wavelengths."""
+    affected: dict[tuple[str, tuple[int, ...]], Array] = {}
+    for text, axis, indices in doubts:
+        affected.setdefault((text, indices), np.zeros((len(swept.values), 3), bool))[indices, axis] = True
+    for (text, _), chosen in affected.items():
+        yield f"{text.format(_axes(chosen))} ({_where(chosen, swept)})."
+
+
+def about_choice(choice: Choice, swept: SweptQuantity) -> Iterator[str]:
+    """A note, and no doubt."""
+    if choice.name == "periodic" and (chosen := choice.uses_bloch_waves).any():
+        where = "" if chosen.any(axis=1).all() else f" {_where(chosen, swept)}"
+        yield (
+            f"The waves along {_axes(chosen)} are true Bloch waves{where}, since neighbouring cells couple "
+            "by their near fields."
+        )
+
+
 def _about_jumps(errors: Array, swept: SweptQuantity) -> Iterator[str]:
-    if (wrong := errors > _DOUBTFUL_WAVENUMBER).any():
+    if (wrong := errors > DOUBTFUL_WAVENUMBER).any():
         yield (
             f"The index along {_axes(wrong)} is off by up to {_percent(errors.max())} "
             f"{_where(wrong, swept)}, and so are the slabs and the continuum ε and μ that follow "
