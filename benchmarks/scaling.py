@@ -3,7 +3,8 @@
 from processes import measure
 
 JOB = """
-import sys, numpy as np, whitneycell as wc
+import sys, warnings, numpy as np, whitneycell as wc
+warnings.simplefilter("ignore")
 cell = wc.Cell(1, inclusions=[wc.Inclusion(wc.Sphere(0.3), 50 + 0.5j)])
 result = wc.homogenize(cell, np.linspace(12, 4, int(sys.argv[1])), mesh_size=float(sys.argv[2]))
 print(result.mesh.unknowns)

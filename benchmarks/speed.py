@@ -21,7 +21,8 @@ from processes import measure
 from whitneycell.verification.references import table
 
 JOB = """
-import sys, numpy as np, whitneycell as wc
+import sys, warnings, numpy as np, whitneycell as wc
+warnings.simplefilter("ignore")
 cell = wc.Cell(1, {cell})
 result = wc.homogenize(cell, np.array(sys.argv[2:], float), {options})
 np.save(sys.argv[1], result.eta[:, :6, :6])

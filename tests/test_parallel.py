@@ -35,7 +35,7 @@ def test_nested_tasks_keep_their_order_and_share_the_cores(cores):
 
     found = together(lambda row: together(leaf, range(5 * row, 5 * row + 5)), range(4))
     assert found == np.arange(20).reshape(4, 5).tolist()
-    assert 1 < max(most) <= 3
+    assert 1 < max(most) <= 4
 
 
 def test_the_first_failure_is_raised_and_ends_the_other_tasks(cores):

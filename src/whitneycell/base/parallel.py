@@ -49,6 +49,7 @@ def together(
             meanwhile()
         return results
 
+    workers += 1  # so that three axes share two cores evenly
     queue, found = deque(enumerate(items)), dict[int, _Result]()
 
     def serve() -> None:

@@ -27,7 +27,7 @@ from whitneycell.maxwell.operator import Operator
 from whitneycell.maxwell.problem import SplitProblem
 from whitneycell.modes.family import Doubt, Family, ModeSet
 from whitneycell.modes.periodic import PeriodicModes
-from whitneycell.stack.stacked import StackedCell
+from whitneycell.stack.stacked import cells_along
 from whitneycell.stack.wave_goal import BlochWaves, Outputs, WaveGoal
 from whitneycell.waves.slab import breaks_balance
 
@@ -72,7 +72,7 @@ class BlochModes(Family):
         return self._mode_set(along, twists, k), [Solution(self._operator, np.hstack(fields))]
 
     def _waves(self, order: int, rows: Outputs, only: Array | None = None) -> list[Batch]:
-        cells = [StackedCell(self.problem, axis, order).passable() for axis in range(3)]
+        cells = cells_along(self.problem, order, dict.fromkeys(range(3), 0))
         return [cell.batches([WaveGoal(rows)], _TOLERANCE, [only])[0] for cell in cells]
 
     def _mode_set(self, along: Sequence[Values], twists: Array, k: Array) -> ModeSet:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from whitneycell.base.arrays import Array
+from whitneycell.base.parallel import together
 from whitneycell.base.settings import Report
 from whitneycell.linalg.protocols import Values
 from whitneycell.linalg.sweep import Batch
@@ -13,7 +14,7 @@ from whitneycell.maxwell.microscopic import Solution
 from whitneycell.modes.bloch import doubts_of_waves, face_response
 from whitneycell.modes.family import Doubt, Family, ModeSet
 from whitneycell.modes.periodic import PeriodicModes
-from whitneycell.stack.stacked import StackedCell
+from whitneycell.stack.stacked import cells_along
 from whitneycell.stack.wave_goal import WAVE_TOLERANCE, BlochWaves, WaveGoal
 from whitneycell.waves.exchange import with_twins
 from whitneycell.waves.slab import breaks_balance
@@ -44,8 +45,10 @@ class MixedModes(Family):
         return self.run(self._batches(order), report)
 
     def _batches(self, order: int) -> list[Batch]:
-        cells = [StackedCell(self.problem, axis, order).passable() for axis in self._axes]
-        return [cell.least_batch([WaveGoal()], WAVE_TOLERANCE, self._at(cell.axis)) for cell in cells]
+        cells = cells_along(self.problem, order, dict.fromkeys(self._axes, 0))
+        return together(
+            lambda cell: cell.least_batch([WaveGoal()], WAVE_TOLERANCE, self._at(cell.axis)), cells
+        )
 
     def _at(self, axis: int) -> Array:
         return np.flatnonzero(self._is_bloch[:, axis])

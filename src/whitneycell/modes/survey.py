@@ -21,7 +21,7 @@ from whitneycell.modes.periodic import PeriodicModes
 from whitneycell.stack.growth import ExchangeableGoal
 from whitneycell.stack.harmonics import choose_cutoff
 from whitneycell.stack.slab_goal import THIN_SLABS, ThinSlabsGoal
-from whitneycell.stack.stacked import StackedCell
+from whitneycell.stack.stacked import StackedCell, cells_along
 from whitneycell.stack.wave_goal import BlochWaves, WaveGoal
 from whitneycell.waves.bands import wavenumber_change
 from whitneycell.waves.exchange import with_twins
@@ -79,7 +79,7 @@ def survey(
         for axis in axes.tolist()
         if len(at)
     }
-    cells = [StackedCell(problem, axis, order, cutoff).passable() for axis, cutoff in cutoffs.items()]
+    cells = cells_along(problem, order, cutoffs)
     along = _batches(cells, is_cut, at, whole) if cells else []
     # The mesh's error drops out only if both kinds of wave come from the same parities on it.
     lit_ones = [lit for cell in cells for lit in cell.lit_parities(not whole)]

@@ -10,7 +10,7 @@ from whitneycell.base.arrays import Array
 from whitneycell.linalg.blocks import Columns, inner, lengths, principal, times
 from whitneycell.stack.face import SIDES
 from whitneycell.stack.face_basis import SKETCH_ROWS, FaceBasis
-from whitneycell.stack.interior import Corrector
+from whitneycell.stack.interior import Block, Corrector
 from whitneycell.waves.ports import Ports
 
 
@@ -67,11 +67,12 @@ class CondensedCell:
 
     def loads(self, index: int, coefficients: Array) -> Array:
         """(dofs, n): all of them, at one wavelength."""
-        return self._applied(index, times(self._coordinates, coefficients))
+        return self._applied(self.interior.blocks, index, times(self._coordinates, coefficients))
 
-    def loads_of(self, index: int, fields: Array) -> Array:
-        """The same for any fields."""
-        return self._applied(index, self._sizes * self.interior.coordinates(fields))
+    def loads_of(self, index: int, fields: Array, only_near: bool = False) -> Array:
+        """The same for any fields, perhaps only in the elements beside the faces."""
+        blocks = self.face.near_blocks if only_near else self.interior.blocks
+        return self._applied(blocks, index, self._sizes * self.interior.coordinates(fields))
 
     def normalised(self, fields: Array) -> Array:
         return np.asarray(fields / lengths(self._sizes * self.interior.coordinates(fields)))
@@ -107,9 +108,8 @@ class CondensedCell:
 
     def relieved(self, fields: Array, index: int) -> Array:
         """Fields with the same traces, which need no load in the elements beside the faces."""
-        relief = self.basis.harmonics.carried(self.near_faces, self.centre, index)(
-            self.loads_of(index, fields)
-        )
+        solve = self.basis.harmonics.carried(self.near_faces, self.centre, index)
+        relief = solve(self.loads_of(index, fields, only_near=True))
         return np.asarray(fields - (relief.real if self.basis.is_real else relief))
 
     def _split(self, fields: Array) -> tuple[Array, dict[int, Array]]:
@@ -167,5 +167,5 @@ class CondensedCell:
         unknowns = coordinates / self._sizes
         return times(self.interior.expand, unknowns), times(self.interior.expand_curl, unknowns)
 
-    def _applied(self, index: int, coordinates: Array) -> Array:
-        return self.interior.apply(index, *self._expanded(coordinates))
+    def _applied(self, blocks: list[Block], index: int, coordinates: Array) -> Array:
+        return self.interior.apply(blocks, index, *self._expanded(coordinates))

@@ -1,6 +1,7 @@
 """The unknowns of the tangential field on the two faces across an axis, and the rest of the cell's."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -11,10 +12,11 @@ from whitneycell.base.parities import UNIFORM, having
 from whitneycell.fem.gauge import spanning_forest
 from whitneycell.fem.unknowns import selection, tied_dofs
 from whitneycell.linalg.superlu import SuperLU
+from whitneycell.maxwell.boundaries.near_faces import NearFaces
 from whitneycell.maxwell.boundaries.periodic import Periodic
 from whitneycell.maxwell.operator import Operator
 from whitneycell.mesh.numbering import classes
-from whitneycell.stack.interior import Interior
+from whitneycell.stack.interior import Block, Interior
 
 SIDES = (-1, 1)
 
@@ -84,6 +86,13 @@ class Face:
 
     def __len__(self) -> int:
         return len(self.only_on)
+
+    @cached_property
+    def near_blocks(self) -> list[Block]:
+        """The operator's rows in the elements beside the two faces."""
+        interior = self.interior
+        is_held = np.isin(interior.dofs, NearFaces(self.axis, interior.order).held(interior.operator.space))
+        return [block.only(~is_held) for block in interior.blocks]
 
     def admissible(self, fields: Array) -> Array:
         """Exactly equal on the tied faces beside the axis, and exactly zero on conductors."""

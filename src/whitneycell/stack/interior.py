@@ -39,6 +39,11 @@ class Block:
         real, imaginary = self._parts
         return np.asarray(times(real, values) + 1j * times(imaginary, values))
 
+    def only(self, is_wanted: Array) -> "Block":
+        """The same for fewer rows."""
+        kept = np.flatnonzero(is_wanted[self.rows])
+        return replace(self, rows=np.arange(len(is_wanted))[self.rows][kept], matrix=self.matrix[kept])
+
     @cached_property
     def _parts(self) -> tuple[Sparse, Sparse]:
         real, imaginary = self.matrix.real.copy(), self.matrix.imag.copy()
@@ -83,13 +88,13 @@ class Interior:
             [np.maximum(np.abs(t.matrix.diagonal()), 1e-3 * abs(t.matrix).sum(axis=1)) for t in self.terms]
         )
 
-    def apply(self, index: int, fields: Array, with_same_curl: Array) -> Array:
-        """The loads that sustain `fields` (dofs, n) at one wavelength."""
+    def apply(self, blocks: Sequence[Block], index: int, fields: Array, with_same_curl: Array) -> Array:
+        """The loads that sustain `fields` (dofs, n) at one wavelength, in the rows that `blocks` have."""
         kind = np.result_type(
             fields, *(b.weights for b in self.blocks), *(b.matrix.dtype for b in self.terms)
         )
         loads = np.zeros(fields.shape, kind)
-        for block in self.blocks:
+        for block in blocks:
             values = with_same_curl if block.ignores_gradients else fields[block.columns]
             loads[block.rows] += block.weights[index] * block.times(values)
         return loads

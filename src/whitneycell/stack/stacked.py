@@ -1,6 +1,6 @@
 """The cell along one axis, for a list of samples: each a wavelength, and a wavevector across that axis."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Self
 
@@ -9,7 +9,7 @@ import numpy as np
 from whitneycell.base.arrays import Array
 from whitneycell.base.axes import across
 from whitneycell.base.errors import InputError
-from whitneycell.base.parallel import together
+from whitneycell.base.parallel import Memo, together
 from whitneycell.base.parities import ANY, UNIFORM, Parity, having, parities
 from whitneycell.fem.unknowns import find_seams
 from whitneycell.linalg.protocols import Values
@@ -39,7 +39,9 @@ class StackedCell:
         order: int,
         cutoff: float = 0,
         wavevectors: Array | None = None,
+        interiors: Memo | None = None,
     ) -> None:
+        self._interiors = interiors or Memo()
         self.operator, self._periodic, self.axis, self._order = periodic.operator, periodic, axis, order
         wavevectors = np.zeros((len(self.operator.k), 2)) if wavevectors is None else wavevectors
         self.harmonics = Harmonics(self.operator.space, axis, wavevectors, cutoff)
@@ -158,7 +160,10 @@ class StackedCell:
         seams = find_seams(self.operator.space.count, problem.tied.ties)
 
         def job(parity: Parity) -> list[StackJob]:
-            face = Face(Interior(self.operator, self._order, parity, seams), self.axis)
+            interior = self._interiors.get(
+                parity, lambda: Interior(self.operator, self._order, parity, seams)
+            )
+            face = Face(interior, self.axis)
             if not (self._is_lit(parity) or np.any(face.only_on == 0)):
                 return []
             harmonics, has_ends = self.harmonics.on(face), layers is not None
@@ -173,6 +178,15 @@ class StackedCell:
     @cached_property
     def _openings(self) -> tuple[int, int]:
         return openings(self.operator, self.axis, self._order)
+
+
+def cells_along(periodic: SplitProblem, order: int, cutoffs: Mapping[int, float]) -> list[StackedCell]:
+    """At normal incidence, one for each axis among the keys. Without mirrors they all have one interior."""
+    interiors = Memo()
+    return [
+        StackedCell(periodic, axis, order, cutoff, interiors=interiors).passable()
+        for axis, cutoff in cutoffs.items()
+    ]
 
 
 def oblique_problem(operator: Operator, axis: int, wavevectors: Array, solver: str) -> SplitProblem:
