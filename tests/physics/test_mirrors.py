@@ -150,7 +150,7 @@ def test_static_tensors_agree(name):
 def test_the_static_currents_of_two_rings_that_are_each_others_images():
     rings = wc.Torus(0.3, 0.08, center=(0, 0, 0.2)) | wc.Torus(0.3, 0.08, center=(0, 0, -0.2))
     request = checked_request(lattice_of(rings, wc.PEC), 1e6, None, {"accuracy": "draft"})
-    mesh = mesh_for(request)
+    mesh = replace(mesh_for(request), twins=(0, 1, 2))
     part, whole = (
         StaticAttempt(replace(mesh, mirrors=mirrors), request.filling, request.settings, silent)
         for mirrors in ((0, 1, 2), ())
