@@ -3,14 +3,14 @@
 That is for an operator that one factorisation cannot precondition far from its own sample.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from whitneycell.base.arrays import Array
 from whitneycell.base.parallel import checkpoint
-from whitneycell.linalg.protocols import Model, Values
+from whitneycell.linalg.protocols import Job, Model, Values
 
 # A sample that fails so much nearer to one that passed than to any that was solved has met a resonance
 # of the model alone. Those are narrow, and any step moves them.
@@ -26,12 +26,7 @@ class Learner(Model, Protocol):
 
 
 def serve_scattered(
-    model: Learner,
-    first: int,
-    wanted: Array,
-    allowed: Callable[[], float],
-    largest: int,
-    answers: dict[int, Values],
+    job: Job, model: Learner, first: int, wanted: Array, largest: int, answers: dict[int, Values]
 ) -> None:
     """Add to `answers` until the model is too large. It starts as one that has converged at `first`."""
     solved, passed = [first], [first]
@@ -40,10 +35,10 @@ def serve_scattered(
         if not len(indices):
             return indices
         values, residuals = model.evaluate(indices)
-        for row in np.flatnonzero(is_served := residuals <= allowed()):
+        for row in np.flatnonzero(residuals <= job.acceptable):
             answers[indices[row]] = tuple(value[row : row + 1] for value in values)
             passed.append(indices[row])
-        return np.asarray(indices[~is_served])
+        return np.asarray(indices[residuals > job.acceptable])
 
     for level in _coarse_to_fine(model.places, first, wanted):
         failed, nudged = left_of(level), set()

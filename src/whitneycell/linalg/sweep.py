@@ -143,8 +143,7 @@ def _serve(band: Array, centre: int, job: Job, solves: list[Solve], answers: dic
     model = job.model(band[centre], solves, _LARGEST_BASIS)
     solves.clear()  # the model now decides how long they live
     if isinstance(model, Learner):
-        allowed = partial(_allowed, job, model)
-        serve_scattered(model, band[centre], band[wanted], allowed, _LARGEST_BASIS, answers)
+        serve_scattered(job, model, band[centre], band[wanted], _LARGEST_BASIS, answers)
         return
     samples = _spread(wanted, centre)
     steps, most_steps = 0, _STEPS_IF_FEW if _is_small(job) else 5 * model.patience
