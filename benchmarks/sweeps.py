@@ -1,4 +1,4 @@
-"""What a sweep, or a thick slab, costs over one solve. Times are of whole processes.
+"""What a sweep, or a thick slab, costs over one solve. Times are medians, of whole processes.
 
     python benchmarks/sweeps.py [SRC]
 
@@ -7,8 +7,10 @@ With the `src` folder of another version, the resonant sphere's default sweep is
 
 import sys
 
+import numpy as np
 from processes import measure
 
+REPEATS = 3
 START = """
 import sys, warnings
 sys.path[:0] = sys.argv[2:]
@@ -32,14 +34,17 @@ ROWS = [
 ]
 
 
-def row(name, one, many):
+def row(name, *jobs):
+    """The two jobs take turns, so that a busy moment of the machine does not fall on one alone."""
+    runs = [[measure("-c", *job)[:2] for job in jobs] for _ in range(REPEATS)]
+    one, many = np.median(runs, axis=0)
     print(f"| {name} | {one[0]:.1f} | {many[0]:.1f} | {many[0] / one[0]:.2f} | {many[1]:.1f} |", flush=True)
 
 
 if __name__ == "__main__":
     print("| Job | Seconds for one | For all | Ratio | Peak GB |\n|---|--:|--:|--:|--:|")
     if sys.argv[1:]:
-        runs = [[measure("-c", START + SPHERE, 201, *src) for src in (sys.argv[1:], [])] for _ in range(3)]
-        row("resonant sphere: the other version, and this", *map(min, zip(*runs, strict=True)))
+        sphere = START + SPHERE, 201
+        row("resonant sphere: the other version, and this", (*sphere, *sys.argv[1:]), sphere)
     for name, job, count in ROWS:
-        row(name, *(measure("-c", START + job, n) for n in (1, count)))
+        row(name, (START + job, 1), (START + job, count))
