@@ -6,6 +6,7 @@ from cells import STATIC, lattice_of
 
 import whitneycell as wc
 from whitneycell.verification.closed_forms import layer_slab
+from whitneycell.verification.references import sphere_slabs
 
 DRAFT = {"modes": "bloch", "accuracy": "draft"}
 WIRES = lattice_of(wc.Cylinder(0.05), wc.PEC, (1, 1, 0.2))
@@ -83,3 +84,10 @@ def test_a_wire_on_an_edge_leaves_eta_undefined_but_not_the_waves():
 def test_a_face_that_is_all_conductor_is_refused():
     with pytest.raises(wc.InputError, match="covers the cell's z faces"):
         wc.homogenize(lattice_of(wc.Layer(0.2, center=0.5), wc.PEC), 10, **DRAFT)
+
+
+def test_the_bloch_waves_of_separate_spheres_have_the_impedance_of_the_real_slab():
+    known = sphere_slabs()["centred"]
+    rows = np.isin(known.wavelength, (8, 5))
+    slab = wc.homogenize(known.cell, known.wavelength[rows], modes="bloch").slab(5)
+    assert np.abs(slab.r - known.r[rows]).max() < 1e-3

@@ -13,6 +13,7 @@ from whitneycell.base.parallel import side_by_side
 from whitneycell.base.settings import Progress, Report, Settings
 from whitneycell.materials.filling import Filling
 from whitneycell.maxwell.boundaries.periodic import LATTICE
+from whitneycell.maxwell.cut_faces import cut_faces, faces_with_conductors
 from whitneycell.maxwell.formulation import FOR_E, FOR_H
 from whitneycell.maxwell.operator import Operator
 from whitneycell.maxwell.problem import SplitProblem
@@ -22,7 +23,7 @@ from whitneycell.modes.boundary_value import BothModes, BoundaryValueModes
 from whitneycell.modes.family import Family, ModeSet
 from whitneycell.modes.mixed import MixedModes
 from whitneycell.modes.periodic import PeriodicModes
-from whitneycell.modes.survey import Survey, cut_faces, faces_with_conductors, sampled_wavelengths, survey
+from whitneycell.modes.survey import Survey, sampled_wavelengths, survey
 
 # Errors of the wavenumbers. Past these Bloch waves are taken, the first for a face that cuts something.
 _LARGEST_IF_CUT, DOUBTFUL_WAVENUMBER = 4e-3, 1e-2

@@ -11,10 +11,9 @@ from whitneycell.base.parallel import together
 from whitneycell.base.settings import Report
 from whitneycell.fem.volume_means import volume_means
 from whitneycell.linalg.sweep import Batch
-from whitneycell.materials.filling import Filling
 from whitneycell.maxwell.boundaries.half_space import HalfSpace
+from whitneycell.maxwell.cut_faces import cut_faces
 from whitneycell.maxwell.operator import Operator
-from whitneycell.mesh.cell_mesh import CellMesh
 from whitneycell.modes.bloch import bloch_mode_set, edge_rows, face_response
 from whitneycell.modes.family import ROUGH, ModeSet
 from whitneycell.modes.periodic import PeriodicModes
@@ -153,21 +152,6 @@ def _spread(figures: Array, k: Array, at: Array) -> Array:
     spread = np.maximum(padded[below], padded[above + 1])
     spread[below == 0] = 0
     return np.asarray(spread)
-
-
-def cut_faces(operator: Operator) -> Array:
-    mesh, filling, space = operator.space.cell_mesh, operator.filling, operator.space
-    # Regions of one material count as one.
-    kinds = [(e.tobytes(), m.tobytes()) for e, m in zip(filling.epsilon, filling.mu, strict=True)]
-    on_faces = [space.on_face(axis, -1)[2] | space.on_face(axis, 1)[2] for axis in range(3)]
-    counts = [len({kinds[region] for region in np.unique(space.regions[on.any(axis=1)])}) for on in on_faces]
-    return np.asarray(faces_with_conductors(mesh, filling) | (np.array(counts) > 1))
-
-
-def faces_with_conductors(mesh: CellMesh, filling: Filling) -> Array:
-    """(3,): whether a sheet, or a solid that holds no field, touches the faces across each axis."""
-    nodes = np.union1d(mesh.tetrahedra[filling.conducting[mesh.regions]], mesh.sheets)
-    return np.asarray((np.abs(mesh.points[nodes]) == mesh.size / 2).any(axis=0))
 
 
 def _true_phase(waves: BlochWaves) -> Array:

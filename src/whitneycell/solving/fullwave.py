@@ -14,7 +14,7 @@ from whitneycell.base.settings import Progress, Report
 from whitneycell.linalg.protocols import Values
 from whitneycell.materials.medium import Medium, as_medium
 from whitneycell.maxwell.boundaries.half_space import HalfSpace
-from whitneycell.modes.survey import cut_faces
+from whitneycell.maxwell.cut_faces import cut_faces
 from whitneycell.results.diagnostics import gain, largest
 from whitneycell.results.fields import SlabFields
 from whitneycell.results.fullwave import CLEAR_LOSS, FullWaveSlab, incident_wavevectors

@@ -14,6 +14,7 @@ from whitneycell.fem.unknowns import selection, tied_dofs
 from whitneycell.linalg.superlu import SuperLU
 from whitneycell.maxwell.boundaries.near_faces import NearFaces
 from whitneycell.maxwell.boundaries.periodic import Periodic
+from whitneycell.maxwell.cut_faces import cut_faces
 from whitneycell.maxwell.operator import Operator
 from whitneycell.mesh.numbering import classes
 from whitneycell.stack.interior import Block, Interior
@@ -31,6 +32,7 @@ class Face:
     def __init__(self, interior: Interior, axis: int) -> None:
         self.interior, self.axis = interior, axis
         space = interior.operator.space
+        self.is_cut = bool(cut_faces(interior.operator)[axis])
         self.area = float(space.size[across(axis)].prod())
         # Of a plane wave along j and along l, those that have the interior's parity.
         self.polarisations = having(interior.parity, UNIFORM[across(axis)])

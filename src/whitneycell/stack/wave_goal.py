@@ -106,7 +106,9 @@ class WaveGoal:
             means = np.zeros((len(indices), 4, 0))
             if count:
                 own = waves.take(np.broadcast_to(np.arange(count), (len(indices), count)))
-                means = _WITH_H @ among.T @ face_means(own, plane, cell.interior.is_symmetric)
+                means = (
+                    _WITH_H @ among.T @ face_means(own, plane, cell.interior.is_symmetric, cell.face.is_cut)
+                )
             largest = np.take_along_axis(means, np.abs(means).argmax(axis=1)[:, None], 1)
             scale = 1 / (largest * _larger_side(z[:, :count])[:, None])
             outputs = sum(

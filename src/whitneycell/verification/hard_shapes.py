@@ -65,6 +65,7 @@ def sampled_spheres(**options: Any) -> Iterator[Check]:
 def opal(**options: Any) -> Iterator[Check]:
     """Close-packed spheres of ε = 2.1, which touch: isotropic, and just above Maxwell Garnett's bound."""
     cell = Cell(1, inclusions=[Inclusion(Sphere(8**-0.5), 2.1)], lattice="fcc")
+    options = {"symmetry": "none"} | options  # which would give the isotropy for nothing
     epsilon, share = static(cell, **options).epsilon, np.pi / 18**0.5 * 1.1 / 4.1
     yield compare("isotropy", np.trace(epsilon) / 3 * np.eye(3), epsilon, 2e-4, relative=False)
     yield compare("Maxwell Garnett", (1 + 2 * share) / (1 - share), epsilon.diagonal(), 6e-3)

@@ -113,12 +113,12 @@ def _best_pair(reach: Array, parts: Array) -> Array:
     return np.take_along_axis(pair, np.argsort(-along_j, axis=1), 1)
 
 
-def face_means(four: Waves, plane: PlaneWaves, reciprocal: bool) -> Array:
+def face_means(four: Waves, plane: PlaneWaves, reciprocal: bool, is_cut: bool) -> Array:
     """(n, 4, 4): E over H × n, of each wave's jump.
 
-    E is the mean of e. H is the mean of h weighted with the waves' own profile of e, since a plain mean
-    would count the h that a metal screens as zero. A last, small correction gives any mixture of the four
-    its true power, or in a `reciprocal` cell its true reaction with any other.
+    E and H are the means of e and h. On a face that `is_cut`, h is weighted with the waves' own profile of
+    e, since a plain mean would count the h that a metal screens as zero. A last, small correction gives any
+    mixture of the four its true power, or in a `reciprocal` cell its true reaction with any other.
     """
     transposed = (lambda matrices: matrices.swapaxes(1, 2)) if reciprocal else adjoint
     sign = -1 if reciprocal else 1
@@ -129,10 +129,18 @@ def face_means(four: Waves, plane: PlaneWaves, reciprocal: bool) -> Array:
     plain = plane.means(four.jumps)
     e, current = np.split(four.jumps @ np.linalg.inv(plain), 2, axis=1)
     h = current / plane.current
-    mean_e, mean_h = plane.mean @ e, transposed(np.split(e, 2, axis=2)[0]) @ h
-    ratio = np.linalg.solve(pairing(mean_e, mean_h), pairing(e, h))
-    unit = np.eye(ratio.shape[1])
-    ratio[np.abs(np.linalg.eigvals(ratio) - 1).max(axis=1) > _LARGEST_CORRECTION] = unit
+    mean_e, unit = plane.mean @ e, np.eye(e.shape[2])
+
+    def correction(mean_h: Array) -> tuple[Array, Array]:
+        ratio = np.linalg.solve(pairing(mean_e, mean_h), pairing(e, h))
+        return ratio, np.abs(np.linalg.eigvals(ratio) - 1).max(axis=1) > _LARGEST_CORRECTION
+
+    mean_h = transposed(np.split(e, 2, axis=2)[0]) @ h
+    if not is_cut:  # but a metal close beside the face screens it too
+        plain_h = adjoint(plane.profiles) @ h
+        mean_h = np.where(correction(plain_h)[1][:, None, None], mean_h, plain_h)
+    ratio, is_too_large = correction(mean_h)
+    ratio[is_too_large] = unit
     root = (unit + ratio) / 2
     for _ in range(4):  # Heron's iteration
         root = (root + np.linalg.solve(root, ratio)) / 2
