@@ -152,7 +152,7 @@ def test_a_cad_solid_goes_with_a_function(with_puck):
 def test_progress_rises_and_the_mesh_is_the_same_each_time(shape):
     fractions = []
     first = mesh_cell(cell_of(shape), PRESETS["fine"], progress=lambda _, done: fractions.append(done))
-    assert fractions and all(0 <= a < b <= 1 for a, b in itertools.pairwise(fractions))
+    assert fractions and all(0 < a < b <= 1 for a, b in itertools.pairwise(fractions))
     np.testing.assert_array_equal(first.points, mesh_cell(cell_of(shape), PRESETS["fine"]).points)
 
 

@@ -99,10 +99,8 @@ def test_a_model_that_cannot_converge_gives_way_to_direct_solves(factorisations,
 def test_results_come_in_the_order_asked_with_repeats():
     cell, wavelengths = lattice_of(wc.Layer(0.4), 5 + 1j), np.array([9, 20, 7, 9, 12, 9, 9])
     result = wc.homogenize(cell, wavelengths, modes="periodic", accuracy="draft")
-    distinct, places = np.unique(wavelengths, return_inverse=True)
-    direct = wc.homogenize(cell, distinct, modes="periodic", accuracy="draft", sweep="direct")
-    np.testing.assert_allclose(result.eta, direct.eta[places], atol=1e-5)  # as for every fast sweep
-    np.testing.assert_allclose(result.eta[[3, 5, 6]], result.eta[[0, 0, 0]], rtol=0, atol=1e-12)
+    direct = wc.homogenize(cell, wavelengths, modes="periodic", accuracy="draft", sweep="direct")
+    np.testing.assert_allclose(result.eta, direct.eta, atol=1e-8)
     np.testing.assert_array_equal(np.argsort(-result.mu[:3, 0, 0].real), [2, 0, 1])
 
 

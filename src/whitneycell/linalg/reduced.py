@@ -17,6 +17,7 @@ from whitneycell.linalg.system import Pencil, System
 
 RESIDUAL_TOLERANCE = 3e-3  # measured: η errs by 0.001 to 0.1 times the square of the residual
 _LOOSEST_RESIDUAL = 2e-2
+_TINY = 500  # unknowns; for so few, a tenth of the residual costs next to nothing
 _SKETCH_ROWS = 24  # random rows that measure a residual; too low by a factor of 3 once in 10⁸ times
 _BATCH_ENTRIES = 500_000
 
@@ -144,8 +145,9 @@ class SystemJob:
 
     @property
     def tolerance(self) -> float:
+        residual = self.looseness * RESIDUAL_TOLERANCE * (0.1 if len(self.system.pencil) <= _TINY else 1)
         # Without symmetry the basis lacks the adjoint solutions, so errors are of first order.
-        return (self.looseness * RESIDUAL_TOLERANCE) ** (1 if self.system.pencil.symmetric else 2)
+        return residual ** (1 if self.system.pencil.symmetric else 2)
 
     @property
     def acceptable(self) -> float:

@@ -1,8 +1,8 @@
 """SciPy's SuperLU, for use from any thread.
 
-SciPy books a factor's memory to the thread that made it, and frees it nowhere else (its issue 15921). It also
-leaves an error behind if a fork or the exit takes a thread that still has any. So one thread keeps all
-factors, and is ended before either. A factor that is needed after that is made again.
+SciPy books a factor's memory to the thread that made it, and frees it nowhere else. It also leaves an error
+behind if a fork or the exit takes a thread that still has any. So one thread keeps all factors, and is ended
+before either. A factor that is needed after that is made again.
 """
 
 import atexit

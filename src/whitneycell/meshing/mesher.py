@@ -46,7 +46,7 @@ def mesh_cell(
     """A periodic mesh of the cell, or the one that it came with. No `strategies` means the level set."""
     if isinstance(cell, MeshedCell):
         return cell.mesh
-    request, done = mesh_request(cell, sizing, STRATEGIES["standard"]), [-1.0]
+    request, done = mesh_request(cell, sizing, STRATEGIES["standard"]), [0.0]
 
     def report(fraction: float) -> None:
         if fraction > done[0]:

@@ -22,6 +22,7 @@ from whitneycell.meshing.protocol import PROGRESS_FILE, Answer, Failure, Refusal
 _START = "import sys; sys.path[:] = sys.argv[1:]; from whitneycell.meshing.kernel.child import main; main()"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _GLANCE = 0.2  # seconds between looks at the progress
+_STARTED = 0.01  # the progress that is reported at once, so that the caller can work meanwhile
 _TRACEBACK = "Traceback (most recent call last)"
 
 
@@ -82,7 +83,7 @@ def _run(folder: Path, seconds: float, report: Callable[[float], None]) -> int |
         waiter = threading.Thread(target=child.wait, daemon=True)
         try:
             waiter.start()
-            report(0)
+            report(_STARTED)
             while waiter.is_alive() and (left := deadline - time.monotonic()) > 0:
                 waiter.join(min(left, _GLANCE))
                 for percentage in (folder / PROGRESS_FILE).read_bytes()[-1:]:
